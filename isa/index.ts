@@ -1,0 +1,11 @@
+import once from 'lodash/once.js';
+import type { Isa } from './instruction.ts';
+import { riscv } from './riscv/index.ts';
+
+/** Every instruction set, by the name that results show. Each is built when it is first needed. */
+export const isas = {
+  rv32: once((): Isa => riscv(32)),
+  rv64: once((): Isa => riscv(64)),
+};
+
+export type IsaName = keyof typeof isas;

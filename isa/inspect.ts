@@ -1,0 +1,69 @@
+/** Questions about IR: what it reads, writes and accesses. */
+import type { AccessSize, Effect, Expression, Register } from './ir.ts';
+
+export const operandsOf = (expression: Expression): readonly Expression[] =>
+  'operands' in expression ? expression.operands : [];
+
+/** The expressions that an effect evaluates. */
+export function inputsOf(effect: Effect): readonly Expression[] {
+  const condition = 'condition' in effect && effect.condition ? [effect.condition] : [];
+  switch (effect.kind) {
+    case 'set':
+    case 'discard':
+      return [effect.value];
+    case 'store':
+      return [effect.address, effect.value, ...condition];
+    case 'jump':
+      return [effect.target, ...condition];
+    case 'trap':
+      return typeof effect.detail === 'object' ? [effect.detail, ...condition] : condition;
+    case 'system':
+      return effect.reads;
+  }
+}
+
+/** Every node under the roots, each after its operands, with how many times it is used. */
+export function countUses(roots: readonly Expression[]): Map<Expression, number> {
+  const uses = new Map<Expression, number>();
+  const visit = (expression: Expression): void => {
+    const earlier = uses.get(expression) ?? 0;
+    if (earlier === 0) operandsOf(expression).forEach(visit);
+    uses.set(expression, earlier + 1);
+  };
+  roots.forEach(visit);
+  return uses;
+}
+
+export const nodesOf = (roots: readonly Expression[]): Expression[] => [...countUses(roots).keys()];
+
+export const registersIn = (roots: readonly Expression[]): Register[] =>
+  nodesOf(roots).filter((node) => node.kind === 'register');
+
+export const registersWrittenBy = (effects: readonly Effect[]): Register[] =>
+  effects.flatMap((effect) => {
+    if (effect.kind === 'set') return [effect.register];
+    return effect.kind === 'system' ? effect.writes : [];
+  });
+
+export interface Access {
+  readonly address: Expression;
+  readonly bytes: AccessSize;
+  readonly isStore: boolean;
+}
+
+/** Loads first, then stores, each in the order written. */
+export function accessesOf(effects: readonly Effect[]): Access[] {
+  const loads = nodesOf(effects.flatMap(inputsOf)).filter((node) => node.kind === 'load');
+  const stores = effects.filter((effect) => effect.kind === 'store');
+  return [
+    ...loads.map(({ operands: [address], bytes }) => ({ address, bytes, isStore: false })),
+    ...stores.map(({ address, bytes }) => ({ address, bytes, isStore: true })),
+  ];
+}
+
+/** The address that an expression always has, if it is a constant that fits in 32 bits. */
+export function fixedAddress(expression: Expression): number | undefined {
+  if (expression.kind !== 'constant') return undefined;
+  if (typeof expression.value === 'number') return expression.value >>> 0;
+  return expression.value >> 32n === 0n ? Number(expression.value) : undefined;
+}

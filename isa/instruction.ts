@@ -1,0 +1,121 @@
+/** Decoded instructions, and the ISA-neutral operations that machines and schedulers see. */
+import type { Hart, Trap } from './hart.ts';
+import type { Access } from './inspect.ts';
+import type { Effect, Expression, Register } from './ir.ts';
+import type { Row } from './table.ts';
+
+export type OperationKind =
+  | 'nop'
+  /** A register copy or a constant. */
+  | 'move'
+  | 'logic'
+  | 'shift'
+  | 'compare'
+  | 'add'
+  | 'multiply'
+  | 'divide'
+  /** Every floating-point operation but divide and square root. */
+  | 'float'
+  | 'floatDivide'
+  | 'load'
+  | 'store'
+  /** A conditional transfer. */
+  | 'branch'
+  /** An unconditional transfer to a fixed address. A call is a jump that writes its link register. */
+  | 'jump'
+  | 'indirectJump'
+  /** A system call, trap or return from one. */
+  | 'system'
+  | 'fence';
+
+export interface Attributes {
+  /** A multiply that also adds. */
+  readonly accumulates?: boolean;
+  /** A multiply that yields the upper half of the product. */
+  readonly highWord?: boolean;
+  /** One operand passes through a shifter first. */
+  readonly shiftedOperand?: boolean;
+  /** The add that writes back the base register of the accesses before it. */
+  readonly updatesBase?: boolean;
+  /** A branch that compares two registers, where others test one register or the flags. */
+  readonly comparesRegisters?: boolean;
+  /** A branch that needs a subtraction, where others test equality, a sign or the flags. */
+  readonly comparesMagnitude?: boolean;
+  /** A jump whose target is the value that the load before it fetched. */
+  readonly targetLoaded?: boolean;
+  /** What an adder receives, the second already inverted for a subtraction. Both are i32. */
+  readonly adderInputs?: readonly [Expression, Expression];
+}
+
+/** Registers are indices below `Isa.visibleRegisters`. The PC and hard-wired registers never appear. */
+export interface Operation extends Attributes {
+  readonly kind: OperationKind;
+  readonly reads: readonly number[];
+  readonly writes: readonly number[];
+}
+
+export interface Transfer {
+  /** Absent for a computed jump. */
+  readonly target?: number;
+  readonly isConditional: boolean;
+  /** What the calling convention makes of it. Only a hint: nothing may rely on it for correctness. */
+  readonly role?: 'call' | 'return';
+  /** The next instruction runs before the transfer: always, or only if it is taken. */
+  readonly delaySlot?: 'always' | 'ifTaken';
+}
+
+export interface Instruction {
+  readonly address: number;
+  /** In bytes. */
+  readonly size: number;
+  /** The bits, unsigned. */
+  readonly word: number;
+  /** The name of its table row. */
+  readonly name: string;
+  /** Assembly, spelt as by `objdump -d -M no-aliases` where the ISA has that option. */
+  text(): string;
+
+  /** If this is zero, the instruction has no effect. A plain conditional branch has none. */
+  readonly guard?: Expression;
+  readonly effects: readonly Effect[];
+
+  /** Visible registers. A guarded instruction reads the guard's, but its destinations are not added. */
+  readonly reads: readonly number[];
+  readonly writes: readonly number[];
+  readonly guardReads: readonly number[];
+  readonly accesses: readonly Access[];
+  readonly operations: readonly Operation[];
+  readonly transfer?: Transfer;
+  /** Its meaning depends on its own address. */
+  readonly readsPc: boolean;
+  /** Nothing may be moved across it: system instructions, fences, atomics, control registers, traps. */
+  readonly isBarrier: boolean;
+}
+
+/** Reads code, in the program's byte order. It returns undefined where there is none. */
+export type Fetch = (address: number, bytes: 2 | 4) => number | undefined;
+
+export interface Isa {
+  readonly name: string;
+  readonly wordBytes: 4 | 8;
+  readonly bigEndian: boolean;
+  /** Instructions lie at multiples of this. */
+  readonly alignment: 2 | 4;
+  readonly rows: readonly Row[];
+  /** By index. */
+  readonly registers: readonly Register[];
+  /**
+   * How many registers carry dependences. Those after them are hidden state: control registers, sticky
+   * exception flags and reservations, which only barriers observe.
+   */
+  readonly visibleRegisters: number;
+  readonly stackPointer: Register;
+  /** Holds the return address on entry to a function. */
+  readonly linkRegister: Register;
+  /** Undefined only if the bytes cannot be fetched. Other words decode to an instruction that traps. */
+  decode(fetch: Fetch, address: number): Instruction | undefined;
+  /** Sets the registers that do not start at zero. */
+  reset?(hart: Hart): void;
+  /** Enters the program's own handler and returns its address, or undefined if it has set none. */
+  enterHandler?(hart: Hart, trap: Trap, address: number): number | undefined;
+}

@@ -1,0 +1,183 @@
+/** The C extension. Each row names the full-size instruction that it stands for. */
+import { hex } from '../hart.ts';
+import { bits } from '../table.ts';
+import { base, base64 } from './base.ts';
+import { bare, before, list, offsetFrom, row, target, x } from './formats.ts';
+import type { Entry, Fields, Format } from './formats.ts';
+import { systemInstructions } from './system.ts';
+
+const RA = 1;
+const SP = 2;
+
+/**
+ * Gathers a scattered immediate. `layout` lists, as the manual's figures do, which bit of the value each
+ * bit of the word holds, from bit 12 down to bit 2; a dash is a bit of something else.
+ */
+function scattered(layout: string, extension: 'signed' | 'unsigned'): (word: number) => number {
+  const places = layout.split(' ').map(Number);
+  const unused = 31 - Math.max(...places.filter((place) => place >= 0));
+  return (word) => {
+    const value = places.reduce(
+      (sum, place, at) => (place >= 0 ? sum | (bits(word, 12 - at) << place) : sum),
+      0,
+    );
+    return extension === 'signed' ? (value << unused) >> unused : value;
+  };
+}
+
+// prettier-ignore
+export const immediates = {
+  small:         scattered('5 - - - - - 4 3 2 1 0', 'signed'),
+  shift:         scattered('5 - - - - - 4 3 2 1 0', 'unsigned'),
+  upper:         scattered('17 - - - - - 16 15 14 13 12', 'signed'),
+  stackAddress:  scattered('5 4 9 8 7 6 2 3 - - -', 'unsigned'),
+  stackAdjust:   scattered('9 - - - - - 4 6 8 7 5', 'signed'),
+  word:          scattered('5 4 3 - - - 2 6 - - -', 'unsigned'),
+  double:        scattered('5 4 3 - - - 7 6 - - -', 'unsigned'),
+  popWord:       scattered('5 - - - - - 4 3 2 7 6', 'unsigned'),
+  popDouble:     scattered('5 - - - - - 4 3 8 7 6', 'unsigned'),
+  pushWord:      scattered('5 4 3 2 7 6 - - - - -', 'unsigned'),
+  pushDouble:    scattered('5 4 3 8 7 6 - - - - -', 'unsigned'),
+  branch:        scattered('8 4 3 - - - 7 6 2 1 5', 'signed'),
+  jump:          scattered('11 4 9 8 10 6 7 3 2 1 5', 'signed'),
+};
+
+type Field = (word: number) => number;
+
+const first: Field = (word) => bits(word, 11, 7);
+const second: Field = (word) => bits(word, 6, 2);
+const firstShort: Field = (word) => 8 + bits(word, 9, 7);
+const secondShort: Field = (word) => 8 + bits(word, 4, 2);
+
+/** Many encodings are reserved where one field is zero. */
+const nonZero = (field: keyof Fields, format: Format): Format => ({
+  ...format,
+  fields: (word, registers) => {
+    const fields = format.fields(word, registers);
+    return fields?.[field] === 0 ? undefined : fields;
+  },
+});
+
+const withImmediate = (
+  register: Field,
+  immediate: Field,
+  show = (imm: number): string => `${imm}`,
+): Format => ({
+  fields: (word) => ({ rd: register(word), rs1: register(word), imm: immediate(word) }),
+  text: ({ rd, imm }) => list(x(rd), show(imm)),
+});
+
+const shifting = (register: Field): Format => ({
+  fields: (word, registers) =>
+    immediates.shift(word) < registers.xlen
+      ? withImmediate(register, immediates.shift).fields(word, registers)
+      : undefined,
+  text: ({ rd, imm }) => (imm === 0 ? `64${list(x(rd))}` : list(x(rd), hex(imm))),
+});
+
+const fromZero = (format: Format): Format => ({
+  ...format,
+  fields: (word, registers) => ({ ...format.fields(word, registers), rs1: 0 }),
+});
+
+const withRegister = (destination: Field, source: Field): Format => ({
+  fields: (word) => ({ rd: destination(word), rs1: destination(word), rs2: source(word) }),
+  text: ({ rd, rs2 }) => list(x(rd), x(rs2)),
+});
+
+const accessing =
+  (data: Field, address: Field) =>
+  (immediate: Field, name = x): Format => ({
+    fields: (word) => ({ rd: data(word), rs2: data(word), rs1: address(word), imm: immediate(word) }),
+    text: ({ rd, rs1, imm }) => list(name(rd), offsetFrom(imm, rs1)),
+  });
+
+export const access = accessing(secondShort, firstShort);
+export const pop = accessing(first, () => SP);
+export const push = accessing(second, () => SP);
+
+const jumping = (link: number): Format => ({
+  fields: (word) => ({ rd: link, imm: immediates.jump(word) }),
+  text: ({ imm }, address) => list(target(address, imm)),
+});
+
+const jumpingToRegister = (link: number): Format =>
+  nonZero('rs1', { fields: (word) => ({ rd: link, rs1: first(word) }), text: ({ rs1 }) => list(x(rs1)) });
+
+const branching: Format = {
+  fields: (word) => ({ rs1: firstShort(word), imm: immediates.branch(word) }),
+  text: ({ rs1, imm }, address) => list(x(rs1), target(address, imm)),
+};
+
+const stackAddress = nonZero('imm', {
+  fields: (word) => ({ rd: secondShort(word), rs1: SP, imm: immediates.stackAddress(word) }),
+  text: ({ rd, rs1, imm }) => list(x(rd), x(rs1), imm),
+});
+
+const small = withImmediate(first, immediates.small);
+const stackAdjust = nonZero('imm', withImmediate(first, immediates.stackAdjust));
+const upper = nonZero(
+  'imm',
+  withImmediate(first, immediates.upper, (imm) => hex(imm >>> 12)),
+);
+const shortPair = withRegister(firstShort, secondShort);
+
+/** Makes rows that borrow their behaviour, by name, from `fullSize`. */
+export const shortFormsOf =
+  (fullSize: Entry[]) =>
+  (name: string, pattern: string, format: Format, standsFor: string): Entry => {
+    const full = fullSize.find((entry) => entry.name === standsFor);
+    if (!full) throw new TypeError(`${name} stands for ${standsFor}, which has no row`);
+    return row(name, pattern, format, full.behaviour);
+  };
+
+const short = shortFormsOf([...base, ...base64, ...systemInstructions]);
+
+// prettier-ignore
+export const compressed = [
+  short('c.addi4spn', '000 . ..... ..... 00', stackAddress,                                'addi'),
+  short('c.lw',       '010 . ..... ..... 00', access(immediates.word),                     'lw'),
+  short('c.sw',       '110 . ..... ..... 00', access(immediates.word),                     'sw'),
+  short('c.addi',     '000 . ..... ..... 01', small,                                       'addi'),
+  short('c.li',       '010 . ..... ..... 01', fromZero(small),                             'addi'),
+  before(['c.lui'],
+  short('c.addi16sp', '011 . 00010 ..... 01', stackAdjust,                                 'addi')),
+  short('c.lui',      '011 . ..... ..... 01', upper,                                       'lui'),
+  short('c.srli',     '100 . 00... ..... 01', shifting(firstShort),                        'srli'),
+  short('c.srai',     '100 . 01... ..... 01', shifting(firstShort),                        'srai'),
+  short('c.andi',     '100 . 10... ..... 01', withImmediate(firstShort, immediates.small), 'andi'),
+  short('c.sub',      '100 0 11... 00... 01', shortPair,                                   'sub'),
+  short('c.xor',      '100 0 11... 01... 01', shortPair,                                   'xor'),
+  short('c.or',       '100 0 11... 10... 01', shortPair,                                   'or'),
+  short('c.and',      '100 0 11... 11... 01', shortPair,                                   'and'),
+  short('c.j',        '101 . ..... ..... 01', jumping(0),                                  'jal'),
+  short('c.beqz',     '110 . ..... ..... 01', branching,                                   'beq'),
+  short('c.bnez',     '111 . ..... ..... 01', branching,                                   'bne'),
+  short('c.slli',     '000 . ..... ..... 10', shifting(first),                             'slli'),
+  short('c.lwsp',     '010 . ..... ..... 10', nonZero('rd', pop(immediates.popWord)),      'lw'),
+  before(['c.mv'],
+  short('c.jr',       '100 0 ..... 00000 10', jumpingToRegister(0),                        'jalr')),
+  short('c.mv',       '100 0 ..... ..... 10', fromZero(withRegister(first, second)),       'add'),
+  before(['c.jalr', 'c.add'],
+  short('c.ebreak',   '100 1 00000 00000 10', bare,                                        'ebreak')),
+  before(['c.add'],
+  short('c.jalr',     '100 1 ..... 00000 10', jumpingToRegister(RA),                       'jalr')),
+  short('c.add',      '100 1 ..... ..... 10', withRegister(first, second),                 'add'),
+  short('c.swsp',     '110 . ..... ..... 10', push(immediates.pushWord),                   'sw'),
+];
+
+// prettier-ignore
+export const compressed32 = [
+  short('c.jal',      '001 . ..... ..... 01', jumping(RA),                                 'jal'),
+];
+
+// prettier-ignore
+export const compressed64 = [
+  short('c.ld',       '011 . ..... ..... 00', access(immediates.double),                   'ld'),
+  short('c.sd',       '111 . ..... ..... 00', access(immediates.double),                   'sd'),
+  short('c.addiw',    '001 . ..... ..... 01', nonZero('rd', small),                        'addiw'),
+  short('c.subw',     '100 1 11... 00... 01', shortPair,                                   'subw'),
+  short('c.addw',     '100 1 11... 01... 01', shortPair,                                   'addw'),
+  short('c.ldsp',     '011 . ..... ..... 10', nonZero('rd', pop(immediates.popDouble)),    'ld'),
+  short('c.sdsp',     '111 . ..... ..... 10', push(immediates.pushDouble),                 'sd'),
+];

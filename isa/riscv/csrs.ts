@@ -1,0 +1,92 @@
+/** Control and status registers: machine mode as bare-metal start-up code uses it, and the counters. */
+import type { Hart } from '../hart.ts';
+import type { Registers } from './registers.ts';
+
+interface Behaviour {
+  read(hart: Hart): bigint;
+  write(hart: Hart, value: bigint): void;
+}
+
+export interface Csr extends Behaviour {
+  readonly name: string;
+}
+
+export const STATUS = { enable: 1n << 3n, wasEnabled: 1n << 7n, wasMachineMode: 3n << 11n };
+const FLOAT_STATE = 3n << 13n;
+const EXTENSIONS = 'ACIMU';
+
+export function defineCsrs(registers: Registers): Map<number, Csr> {
+  const xlen = BigInt(registers.xlen);
+  const csrs = new Map<number, Csr>();
+  const define = (number: number, name: string, behaviour: Behaviour): void => {
+    csrs.set(number, { name, ...behaviour });
+  };
+  const fixed = (number: number, name: string, value = 0n): void =>
+    define(number, name, { read: () => value, write: () => {} });
+  const stored = (number: number, name: string, legalise = (value: bigint): bigint => value): void => {
+    const register = registers.named(name);
+    define(number, name, {
+      read: (hart) => hart.get(register),
+      write: (hart, value) => hart.set(register, legalise(value)),
+    });
+  };
+
+  /** A 64-bit count plus what the program has added by writing to it. RV32 sees it as two halves. */
+  const counter = (name: string, count: (hart: Hart) => bigint, views: Record<number, string>): void => {
+    const offset = registers.named(`${name} offset`, 'i64');
+    const whole = (hart: Hart): bigint => BigInt.asUintN(64, count(hart) + hart.get(offset));
+    const part = (shift: bigint): Behaviour => ({
+      read: (hart) => BigInt.asUintN(registers.xlen, whole(hart) >> shift),
+      write: (hart, value) => {
+        const written = (whole(hart) & ~(((1n << xlen) - 1n) << shift)) | (value << shift);
+        // The writing instruction is not itself counted.
+        hart.set(offset, written - count(hart) - (name === 'instret' ? 1n : 0n));
+      },
+    });
+    for (const [number, view] of Object.entries(views)) {
+      define(Number(number), view, part(0n));
+      if (registers.xlen === 32) define(Number(number) + 0x80, `${view}h`, part(32n));
+    }
+  };
+
+  const letters = [...EXTENSIONS].reduce((mask, letter) => mask | (1 << (letter.charCodeAt(0) - 65)), 0);
+  fixed(0x301, 'misa', ((xlen / 32n) << (xlen - 2n)) | BigInt(letters));
+  stored(0x300, 'mstatus', (value) => {
+    // With no supervisor mode, the previous mode is machine or user.
+    const mode = (value & STATUS.wasMachineMode) === STATUS.wasMachineMode ? STATUS.wasMachineMode : 0n;
+    return (value & (STATUS.enable | STATUS.wasEnabled | FLOAT_STATE)) | mode;
+  });
+  stored(0x304, 'mie', (value) => value & 0x888n);
+  stored(0x305, 'mtvec', (value) => value & ~2n);
+  stored(0x340, 'mscratch');
+  stored(0x341, 'mepc', (value) => value & ~1n);
+  stored(0x342, 'mcause');
+  stored(0x343, 'mtval');
+  counter('cycle', (hart) => hart.environment.cycles(), { 0xb00: 'mcycle', 0xc00: 'cycle' });
+  counter('time', (hart) => hart.environment.cycles(), { 0xc01: 'time' });
+  counter('instret', (hart) => BigInt(hart.retired), { 0xb02: 'minstret', 0xc02: 'instret' });
+
+  // Start-up code writes these to switch off features that are not modelled, so they exist and read as zero.
+  const absent = {
+    0x180: 'satp',
+    0x302: 'medeleg',
+    0x303: 'mideleg',
+    0x306: 'mcounteren',
+    0x320: 'mcountinhibit',
+    0x344: 'mip',
+    0xf11: 'mvendorid',
+    0xf12: 'marchid',
+    0xf13: 'mimpid',
+    0xf14: 'mhartid',
+  };
+  for (const [number, name] of Object.entries(absent)) fixed(Number(number), name);
+  if (registers.xlen === 32) fixed(0x310, 'mstatush');
+  for (let index = 0; index < 4; index++) fixed(0x3a0 + index, `pmpcfg${index}`);
+  for (let index = 0; index < 16; index++) fixed(0x3b0 + index, `pmpaddr${index}`);
+  for (let index = 3; index < 32; index++) {
+    fixed(0x320 + index, `mhpmevent${index}`);
+    fixed(0xb00 + index, `mhpmcounter${index}`);
+    fixed(0xc00 + index, `hpmcounter${index}`);
+  }
+  return csrs;
+}

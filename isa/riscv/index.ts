@@ -1,0 +1,43 @@
+/** RISC-V, after The RISC-V Instruction Set Manual, volumes I and II. */
+import type { Isa } from '../instruction.ts';
+import { Table } from '../table.ts';
+import { atomic, atomic64 } from './atomic.ts';
+import { base, base64 } from './base.ts';
+import { compressed, compressed32, compressed64 } from './compressed.ts';
+import { sizeOf, toRow } from './formats.ts';
+import { multiply, multiply64 } from './multiply.ts';
+import { Registers } from './registers.ts';
+import { SEMIHOSTING, systemInstructions } from './system.ts';
+
+const common = [...base, ...multiply, ...atomic, ...systemInstructions, ...compressed];
+const onlyIn = { 32: compressed32, 64: [...base64, ...multiply64, ...atomic64, ...compressed64] };
+
+const OPCODE_AND_FUNCTION = 0xf07f;
+
+export function riscv(xlen: 32 | 64): Isa {
+  const registers = new Registers(xlen);
+  const rows = [...common, ...onlyIn[xlen]].map((entry) => toRow(entry, registers));
+  const table = new Table(rows, OPCODE_AND_FUNCTION, registers.visible);
+  return {
+    name: `rv${xlen}`,
+    wordBytes: xlen === 32 ? 4 : 8,
+    bigEndian: false,
+    alignment: 2,
+    rows,
+    registers: registers.all,
+    visibleRegisters: registers.visible,
+    stackPointer: registers.named('sp'),
+    linkRegister: registers.named('ra'),
+    decode(fetch, address) {
+      const low = fetch(address, 2);
+      if (low === undefined) return undefined;
+      const size = sizeOf(low);
+      const word = size === 2 ? low : fetch(address, 4);
+      if (word === undefined) return undefined;
+      const instruction = table.decode(word, address, size);
+      const marksCall = word === SEMIHOSTING.before || word === SEMIHOSTING.after;
+      return marksCall ? { ...instruction, isBarrier: true } : instruction;
+    },
+    enterHandler: (hart, trap, address) => registers.privilege.enterHandler(hart, trap, address),
+  };
+}

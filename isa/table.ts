@@ -1,0 +1,154 @@
+/** Instruction tables: rows, the search for the row that a word matches, and what follows from a row. */
+import { hex, Trap } from './hart.ts';
+import { accessesOf, fixedAddress, inputsOf, registersIn, registersWrittenBy } from './inspect.ts';
+import type { Attributes, Instruction, Operation, OperationKind, Transfer } from './instruction.ts';
+import { system, type Effect, type Expression, type Register } from './ir.ts';
+
+/** Where an instruction lies. Asking for `address` is what marks it as a PC reader. */
+export interface Place {
+  readonly address: number;
+}
+
+/** One operation of an instruction that has several: its share of the effects. */
+export interface Part extends Attributes {
+  readonly kind: OperationKind;
+  readonly effects: readonly Effect[];
+}
+
+/** What a row makes of one word. */
+export interface Meaning extends Attributes, Pick<Transfer, 'role' | 'delaySlot'> {
+  readonly kind: OperationKind;
+  readonly text: () => string;
+  readonly effects: readonly Effect[];
+  readonly guard?: Expression;
+  /** The operations, where there is more than one. */
+  readonly parts?: readonly Part[];
+  /** Marks a barrier that the effects do not show to be one. */
+  readonly isBarrier?: boolean;
+}
+
+export interface Row {
+  readonly name: string;
+  readonly mask: number;
+  readonly match: number;
+  /** The later rows whose patterns this one overlaps on purpose. */
+  readonly shadows: readonly string[];
+  /** Undefined for a reserved encoding. */
+  readonly meaning: (word: number, place: Place) => Meaning | undefined;
+}
+
+/** A pattern is a string of 0, 1 and `.` for an operand bit, highest first; spaces are ignored. */
+export function defineRow(name: string, pattern: string, meaning: Row['meaning']): Row {
+  const bits = pattern.replaceAll(' ', '');
+  if (!/^([01.]{16}){1,2}$/.test(bits)) throw new TypeError(`bad bit pattern for ${name}`);
+  const mask = parseInt(bits.replaceAll('0', '1').replaceAll('.', '0'), 2) | 0;
+  return { name, mask, match: parseInt(bits.replaceAll('.', '0'), 2) | 0, shadows: [], meaning };
+}
+
+export const shadowing = (shadows: string[], row: Row): Row => ({ ...row, shadows });
+
+/** Bits `high` down to `low` of a word. */
+export const bits = (word: number, high: number, low = high): number =>
+  (word << (31 - high)) >>> (31 - high + low);
+
+export const signedBits = (word: number, high: number, low = high): number =>
+  (word << (31 - high)) >> (31 - high + low);
+
+export class Table {
+  private readonly buckets = new Map<number, Row[]>();
+
+  /** Rows are tried in order. `opcodeMask` picks the bits that narrow the search most. */
+  constructor(
+    readonly rows: readonly Row[],
+    private readonly opcodeMask: number,
+    private readonly visibleRegisters: number,
+  ) {}
+
+  decode(word: number, address: number, size: number): Instruction {
+    const row = this.find(word);
+    let readsPc = false;
+    const place = {
+      get address() {
+        readsPc = true;
+        return address;
+      },
+    };
+    const meaning = row?.meaning(word, place);
+    const name = row && meaning ? row.name : ILLEGAL;
+    const known = meaning ?? illegal(word >>> 0, size);
+    return { address, size, word: word >>> 0, name, readsPc, ...this.derive(known) };
+  }
+
+  private find(word: number): Row | undefined {
+    const opcode = word & this.opcodeMask;
+    let bucket = this.buckets.get(opcode);
+    if (!bucket) {
+      bucket = this.rows.filter((row) => ((row.match ^ opcode) & row.mask & this.opcodeMask) === 0);
+      this.buckets.set(opcode, bucket);
+    }
+    return bucket.find((row) => (word & row.mask) === row.match);
+  }
+
+  private derive(meaning: Meaning): Omit<Instruction, 'address' | 'size' | 'word' | 'name' | 'readsPc'> {
+    const { text, guard, effects, parts, role, delaySlot, isBarrier, ...only } = meaning;
+    const guards = guard ? [guard] : [];
+    const jump = effects.find((effect) => effect.kind === 'jump');
+    const operation = ({ effects: share, ...part }: Part): Operation => ({
+      ...part,
+      kind: simplestKind(part, share),
+      reads: this.visible(registersIn([...guards, ...share.flatMap(inputsOf)])),
+      writes: this.visible(registersWrittenBy(share)),
+    });
+    const whole = operation({ ...only, effects });
+    return {
+      text,
+      guard,
+      effects,
+      reads: whole.reads,
+      writes: whole.writes,
+      guardReads: this.visible(registersIn(guards)),
+      accesses: accessesOf(effects),
+      operations: parts?.map(operation) ?? [whole],
+      transfer: jump && {
+        target: fixedAddress(jump.target),
+        isConditional: Boolean(guard ?? jump.condition),
+        role,
+        delaySlot,
+      },
+      isBarrier: isBarrier ?? (only.kind === 'fence' || effects.some(leavesTheProgram)),
+    };
+  }
+
+  private visible(registers: Register[]): number[] {
+    const indices = new Set(registers.map((register) => register.index));
+    return [...indices].filter((index) => index < this.visibleRegisters);
+  }
+}
+
+/** The name of an instruction that no row decodes. */
+export const ILLEGAL = 'illegal';
+
+const illegal = (word: number, size: number): Meaning => ({
+  kind: 'system',
+  text: () => `.${size}byte\t${hex(word)}`,
+  effects: [
+    system(() => {
+      throw new Trap('illegal', word);
+    }),
+  ],
+});
+
+const leavesTheProgram = (effect: Effect): boolean => effect.kind === 'system' || effect.kind === 'trap';
+
+const aluKinds = new Set<OperationKind>(['move', 'logic', 'shift', 'add']);
+
+/** ISAs spell a move or a no-op as an add, an OR or a shift. Machines should see one thing. */
+function simplestKind(part: Omit<Part, 'effects'>, effects: readonly Effect[]): OperationKind {
+  if (!aluKinds.has(part.kind) || part.updatesBase || effects.length !== 1) return part.kind;
+  const [effect] = effects;
+  if (effect.kind === 'discard') return 'nop';
+  if (effect.kind !== 'set') return part.kind;
+  // A constant from an adder with two real inputs is a PC-relative address.
+  const adds = part.adderInputs?.every((input) => input.kind === 'constant' && input.value !== 0);
+  return effect.value.kind === 'register' || (effect.value.kind === 'constant' && !adds) ? 'move' : part.kind;
+}

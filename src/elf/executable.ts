@@ -1,0 +1,68 @@
+/** Decides whether an ELF file is a program that we can run, and of what kind. */
+import { isas, type IsaName } from '../../isa/index.ts';
+import type { Isa } from '../../isa/instruction.ts';
+import { UserError } from '../support/errors.ts';
+import { readElf, type Elf } from './reader.ts';
+import { Symbols } from './symbols.ts';
+
+export interface Executable {
+  readonly elf: Elf;
+  readonly isa: Isa;
+  readonly symbols: Symbols;
+  /** It was linked for a board, not for an operating system: it owns all of RAM and may touch devices. */
+  readonly isBareMetal: boolean;
+  /** The address of the `tohost` word, if it has one. */
+  readonly tohost?: number;
+}
+
+/** By `e_machine`. */
+const supported: Record<number, (elf: Elf) => IsaName> = {
+  243: (elf) => (elf.wordBytes === 4 ? 'rv32' : 'rv64'),
+};
+
+const otherMachines: Record<number, string> = {
+  2: 'SPARC',
+  3: 'x86',
+  8: 'MIPS',
+  20: 'PowerPC',
+  21: 'PowerPC',
+  40: 'ARM',
+  62: 'x86-64',
+  83: 'AVR',
+  183: 'AArch64',
+};
+
+/** A process's segments lie well below this; boards commonly have their RAM at or above it. */
+const LOWEST_BOARD_ADDRESS = 0x2000_0000;
+
+function refusal(elf: Elf): string | undefined {
+  if (!(elf.machine in supported)) {
+    const machine = otherMachines[elf.machine] ?? `ELF machine ${elf.machine}`;
+    return `is for ${machine}: use a cross-compiler for one of ${Object.keys(isas).join(', ')}`;
+  }
+  if (elf.type === 'object') return 'is an object file: link it into a program first';
+  if (elf.needsDynamicLinker) return 'is dynamically linked: link it with -static';
+  if (elf.type !== 'executable') return 'is not a fixed-address executable: link it with -static -no-pie';
+  if (elf.segments.length === 0) return 'has nothing to load';
+  const tops = elf.segments.map((it) => Math.max(it.address, it.physicalAddress) + it.memorySize);
+  if (elf.entry >= 2 ** 32 || tops.some((top) => top > 2 ** 32)) {
+    return 'has addresses beyond 32 bits: link it below 4 GiB';
+  }
+  return undefined;
+}
+
+/** Linkers map a process's ELF header, for its C library to read, and load everything where it runs. */
+const looksLikeProcess = ({ segments }: Elf): boolean =>
+  segments.some(({ offset, address }) => offset === 0 && address < LOWEST_BOARD_ADDRESS) &&
+  segments.every(({ address, physicalAddress }) => address === physicalAddress);
+
+/** `name` is for messages. */
+export function readExecutable(bytes: Uint8Array, name: string): Executable {
+  const elf = readElf(bytes, name);
+  const reason = refusal(elf);
+  if (reason) throw new UserError(`${name} ${reason}`);
+  const symbols = new Symbols(elf);
+  const tohost = (symbols.find('tohost') ?? elf.sections.find((it) => it.name === '.tohost'))?.address;
+  const isa = isas[supported[elf.machine](elf)]();
+  return { elf, isa, symbols, tohost, isBareMetal: tohost !== undefined || !looksLikeProcess(elf) };
+}

@@ -1,0 +1,222 @@
+/** Reads the parts of an ELF file that we need. Every offset and count is checked against the file. */
+import { UserError } from '../support/errors.ts';
+
+export interface Segment {
+  /** Where the program expects it. */
+  readonly address: number;
+  /** Where a bare-metal image stores it. */
+  readonly physicalAddress: number;
+  readonly offset: number;
+  readonly fileSize: number;
+  readonly memorySize: number;
+  readonly isWritable: boolean;
+  readonly isExecutable: boolean;
+}
+
+export interface Section {
+  readonly name: string;
+  readonly address: number;
+  readonly offset: number;
+  readonly size: number;
+  /** It is in memory when the program runs, with bytes that the file holds. */
+  readonly isLoaded: boolean;
+  readonly isWritable: boolean;
+  readonly isExecutable: boolean;
+}
+
+export interface ElfSymbol {
+  readonly name: string;
+  readonly address: number;
+  readonly size: number;
+  readonly kind: 'function' | 'object' | 'label';
+  readonly isGlobal: boolean;
+}
+
+export interface Elf {
+  readonly bytes: Uint8Array;
+  readonly wordBytes: 4 | 8;
+  readonly bigEndian: boolean;
+  readonly type: 'object' | 'executable' | 'shared' | 'other';
+  readonly machine: number;
+  readonly flags: number;
+  readonly entry: number;
+  readonly needsDynamicLinker: boolean;
+  readonly programHeaders: { readonly offset: number; readonly entrySize: number; readonly count: number };
+  /** The loadable ones. */
+  readonly segments: readonly Segment[];
+  /** Empty if the file has no section headers. */
+  readonly sections: readonly Section[];
+  /** The defined ones. Empty if the file is stripped. */
+  readonly symbols: readonly ElfSymbol[];
+}
+
+const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
+const PT_LOAD = 1;
+const PT_INTERP = 3;
+const SHT_SYMTAB = 2;
+const SHT_NOBITS = 8;
+const LONGEST_NAME = 4096;
+const fileTypes = ['other', 'object', 'executable', 'shared'] as const;
+const symbolKinds = ['label', 'object', 'function'] as const;
+
+/** Reads the fields of one record in order. */
+class Cursor {
+  constructor(
+    private readonly file: File,
+    private position: number,
+    private readonly what: string,
+  ) {}
+
+  read(size: 1 | 2 | 4 | 8): number {
+    const { view, bigEndian } = this.file;
+    const at = this.position;
+    this.file.require(at, size, this.what);
+    this.position += size;
+    if (size === 1) return view.getUint8(at);
+    if (size === 2) return view.getUint16(at, !bigEndian);
+    return size === 4 ? view.getUint32(at, !bigEndian) : Number(view.getBigUint64(at, !bigEndian));
+  }
+
+  word(): number {
+    return this.read(this.file.wordBytes);
+  }
+}
+
+class File {
+  readonly view: DataView;
+  readonly wordBytes: 4 | 8;
+  readonly bigEndian: boolean;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly name: string,
+  ) {
+    if (MAGIC.some((byte, at) => bytes[at] !== byte)) {
+      throw new UserError(`${name} is not an ELF file: give a compiled and linked program`);
+    }
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    this.require(0, 16, 'the header');
+    if (![1, 2].includes(bytes[4]) || ![1, 2].includes(bytes[5])) this.fail('unknown class or byte order');
+    this.wordBytes = bytes[4] === 1 ? 4 : 8;
+    this.bigEndian = bytes[5] === 2;
+  }
+
+  fail(reason: string): never {
+    throw new UserError(`${this.name} is a damaged ELF file: ${reason}`);
+  }
+
+  require(offset: number, size: number, what: string): void {
+    if (offset + size > this.bytes.length) this.fail(`${what} runs past the end of the file`);
+  }
+
+  records<Record>(
+    { offset, entrySize, count }: Elf['programHeaders'],
+    what: string,
+    read: (cursor: Cursor) => Record,
+  ): Record[] {
+    if (count === 0) return [];
+    if (entrySize < 16) this.fail(`${what} has entries of ${entrySize} bytes`);
+    this.require(offset, entrySize * count, what);
+    return Array.from({ length: count }, (_, index) =>
+      read(new Cursor(this, offset + index * entrySize, what)),
+    );
+  }
+
+  text(table: { offset: number; size: number } | undefined, start: number): string {
+    if (!table) return '';
+    const from = table.offset + start;
+    const rest = this.bytes.subarray(from, Math.min(table.offset + table.size, from + LONGEST_NAME));
+    return Buffer.from(rest.buffer, rest.byteOffset, Math.max(0, rest.indexOf(0))).toString();
+  }
+}
+
+function readSegment(file: File, cursor: Cursor): Segment & { type: number } {
+  const type = cursor.read(4);
+  const earlyFlags = file.wordBytes === 8 ? cursor.read(4) : undefined;
+  const [offset, address, physicalAddress, fileSize, memorySize] = Array.from({ length: 5 }, () =>
+    cursor.word(),
+  );
+  const flags = earlyFlags ?? cursor.read(4);
+  if (type === PT_LOAD) {
+    if (fileSize > 0) file.require(offset, fileSize, 'a segment');
+    if (fileSize > memorySize) file.fail('a segment is larger in the file than in memory');
+  }
+  const access = { isWritable: (flags & 2) !== 0, isExecutable: (flags & 1) !== 0 };
+  return { type, offset, address, physicalAddress, fileSize, memorySize, ...access };
+}
+
+function readSymbol(file: File, cursor: Cursor, names: Section | undefined): ElfSymbol | undefined {
+  const name = file.text(names, cursor.read(4));
+  const readExtent = (): { address: number; size: number } => ({
+    address: cursor.word(),
+    size: cursor.word(),
+  });
+  const earlyExtent = file.wordBytes === 4 ? readExtent() : undefined;
+  const [info, , section] = [cursor.read(1), cursor.read(1), cursor.read(2)];
+  const extent = earlyExtent ?? readExtent();
+  const kind = symbolKinds.at(info & 15);
+  return name && kind && section !== 0 ? { name, ...extent, kind, isGlobal: info >> 4 !== 0 } : undefined;
+}
+
+function readSections(
+  file: File,
+  table: Elf['programHeaders'],
+  namesAt: number,
+): Pick<Elf, 'sections' | 'symbols'> {
+  const headers = file.records(table, 'the section table', (cursor) => ({
+    nameAt: cursor.read(4),
+    type: cursor.read(4),
+    flags: cursor.word(),
+    address: cursor.word(),
+    offset: cursor.word(),
+    size: cursor.word(),
+    link: cursor.read(4),
+  }));
+  const sections = headers.map(({ nameAt, type, flags, address, offset, size }): Section => {
+    const isLoaded = (flags & 2) !== 0 && type !== SHT_NOBITS;
+    if (isLoaded) file.require(offset, size, 'a section');
+    const name = file.text(headers[namesAt], nameAt);
+    return {
+      name,
+      address,
+      offset,
+      size,
+      isLoaded,
+      isWritable: (flags & 1) !== 0,
+      isExecutable: (flags & 4) !== 0,
+    };
+  });
+  const symbolTable = headers.find(({ type }) => type === SHT_SYMTAB);
+  if (!symbolTable) return { sections, symbols: [] };
+  const entrySize = file.wordBytes === 4 ? 16 : 24;
+  const layout = { offset: symbolTable.offset, entrySize, count: Math.floor(symbolTable.size / entrySize) };
+  const symbols = file.records(layout, 'the symbol table', (cursor) =>
+    readSymbol(file, cursor, sections[symbolTable.link]),
+  );
+  return { sections, symbols: symbols.filter((symbol) => symbol !== undefined) };
+}
+
+/** `name` is for messages. */
+export function readElf(bytes: Uint8Array, name: string): Elf {
+  const file = new File(bytes, name);
+  const header = new Cursor(file, 16, 'the header');
+  const [type, machine] = [header.read(2), header.read(2), header.read(4)];
+  const [entry, segmentsAt, sectionsAt] = [header.word(), header.word(), header.word()];
+  const [flags] = [header.read(4), header.read(2)];
+  const programHeaders = { offset: segmentsAt, entrySize: header.read(2), count: header.read(2) };
+  const sectionHeaders = { offset: sectionsAt, entrySize: header.read(2), count: header.read(2) };
+  const segments = file.records(programHeaders, 'the segment table', (cursor) => readSegment(file, cursor));
+  return {
+    bytes,
+    wordBytes: file.wordBytes,
+    bigEndian: file.bigEndian,
+    type: fileTypes[type] ?? 'other',
+    machine,
+    flags,
+    entry,
+    needsDynamicLinker: segments.some((segment) => segment.type === PT_INTERP),
+    programHeaders,
+    segments: segments.filter((segment) => segment.type === PT_LOAD && segment.memorySize > 0),
+    ...readSections(file, sectionHeaders, header.read(2)),
+  };
+}

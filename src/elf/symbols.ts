@@ -1,0 +1,47 @@
+import sortedLastIndexBy from 'lodash/sortedLastIndexBy.js';
+import { hex } from '../../isa/hart.ts';
+import { codeRanges } from './image.ts';
+import type { Elf, ElfSymbol } from './reader.ts';
+
+/** Mapping symbols and the assembler's own labels name nothing that a user wrote. */
+const isInternal = ({ name }: ElfSymbol): boolean => name.startsWith('$') || name.startsWith('.L');
+
+const rank = ({ kind, isGlobal }: ElfSymbol): number => (kind === 'function' ? 2 : 0) + Number(isGlobal);
+
+export class Symbols {
+  /** The names of code, by address; of several for one address, the best comes last. */
+  readonly code: readonly ElfSymbol[];
+
+  constructor(private readonly elf: Elf) {
+    const ranges = codeRanges(elf);
+    const isInCode = ({ address }: ElfSymbol): boolean =>
+      ranges.some(({ start, end }) => address >= start && address < end);
+    let functionEnd = 0;
+    this.code = elf.symbols
+      .filter((symbol) => !isInternal(symbol) && isInCode(symbol))
+      .sort((a, b) => a.address - b.address || rank(a) - rank(b))
+      .filter((symbol) => {
+        if (symbol.kind !== 'function') return symbol.address >= functionEnd;
+        functionEnd = symbol.address + symbol.size;
+        return true;
+      });
+  }
+
+  find(name: string): ElfSymbol | undefined {
+    const named = this.elf.symbols.filter((symbol) => symbol.name === name);
+    return named.find((symbol) => symbol.isGlobal) ?? named[0];
+  }
+
+  /** The function that holds an address or, in assembly without sizes, the label before it. */
+  functionAt(address: number): ElfSymbol | undefined {
+    const after = sortedLastIndexBy<{ address: number }>(this.code, { address }, (it) => it.address);
+    const symbol: ElfSymbol | undefined = this.code[after - 1];
+    return symbol && (symbol.size === 0 || address < symbol.address + symbol.size) ? symbol : undefined;
+  }
+
+  /** For messages: `0x000100b4 in main`. */
+  describe(address: number): string {
+    const symbol = this.functionAt(address);
+    return hex(address, 8) + (symbol ? ` in ${symbol.name}` : '');
+  }
+}

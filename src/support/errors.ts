@@ -1,0 +1,18 @@
+/** A mistake in the input or the usage. Its message is all that the user is shown. */
+export class UserError extends Error {}
+
+const systemErrors: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  ENOTDIR: 'a part of the path is not a folder',
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EISDIR: 'it is a folder',
+  ENOSPC: 'the disk is full',
+  EROFS: 'the file system is read-only',
+};
+
+export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
+
+/** Why something failed, in words. */
+export const describeError = (error: unknown): string =>
+  systemErrors[errorCode(error) ?? ''] ?? (error instanceof Error ? error.message : String(error));

@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name, folder, testTimeout, env = {}) => ({
+  test: { name, include: [`test/${folder}/**/*.test.ts`], testTimeout, hookTimeout: testTimeout, env },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit', 'unit', 120_000),
+      project('peers', 'peers', 600_000, { CSMITH_SEEDS: '3' }),
+      project('long', 'peers', 600_000, { CSMITH_SEEDS: '30' }),
+    ],
+  },
+});
