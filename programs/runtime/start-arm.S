@@ -4,6 +4,8 @@
 #define SYS_WRITE 4
 #define EXIT_BY_SIGNAL 128
 
+/* Without a name here, the symbol table records the compiler's random temporary file. */
+        .file   "start-arm.S"
         .text
         .arm
 

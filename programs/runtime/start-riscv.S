@@ -3,6 +3,8 @@
 #define SYS_WRITE 64
 #define SYS_EXIT 93
 
+/* Without a name here, the symbol table records the compiler's random temporary file. */
+        .file   "start-riscv.S"
         .text
 
 /* The kernel leaves argc at the top of the stack, and the argv array just above it. */

@@ -4,7 +4,7 @@
 typedef int32_t Fixed;
 
 enum { ONE = 1 << 24 };
-enum { WIDTH = 30, HEIGHT = 24, STEP = ONE / 10, MAX_ITERATIONS = 32 };
+enum { WIDTH = 30, HEIGHT = 24, STEP = ONE / 10, MAX_ITERATIONS = 20 };
 
 static uint8_t image[HEIGHT][WIDTH];
 

@@ -21,7 +21,7 @@ typedef struct {
 static Body bodies[BODY_COUNT];
 
 #ifdef __SOFTFP__
-/* libgcc has no square root. Halving the exponent comes within 7%, and Newton's method does the rest. */
+/* libgcc has no square root. Halving the exponent gives a first guess for Newton's method. */
 static double inverse_square_root(double x) {
   union { double value; uint64_t bits; } guess = {x};
   const uint64_t bits_of_one = 0x3ff0000000000000;
