@@ -58,5 +58,5 @@ export interface Hart {
   get(register: Expression): bigint;
   set(register: Expression, value: Value): void;
   /** Unsigned, in the program's byte order; undefined where nothing is mapped. */
-  peek(address: number, bytes: 1 | 2 | 4): number | undefined;
+  peek(address: number, bytes: 2 | 4): number | undefined;
 }

@@ -1,0 +1,107 @@
+/** Blocks: runs of instructions that are entered at the top, and the numbering of the ways through them. */
+import type { Fetch, Instruction, Isa } from '../../isa/instruction.ts';
+import type { Retired, Step } from './trace.ts';
+
+/** Bounds the work of one step, which the timing runners rely on. */
+export const MOST_OPERATIONS = 64;
+/** Each guard doubles the number of a block's steps. */
+const MOST_GUARDS = 4;
+
+export const isSystem = (instruction: Instruction): boolean =>
+  instruction.effects.some((effect) => effect.kind === 'system');
+
+/** A guarded transfer needs no bit of its own: it is skipped unless it is taken. */
+const hasGuardBit = (instruction: Instruction): boolean => !!instruction.guard && !instruction.transfer;
+
+/** Bit 0 of an outcome says that the block's transfer was taken; the others, which guards failed. */
+export const TAKEN = 1;
+
+export class Block {
+  readonly address: number;
+  /** The address after it. */
+  readonly end: number;
+  /** The instruction that can leave it: its last, or the one before a delay slot. */
+  readonly exit?: Instruction;
+  /** By instruction: the outcome bit that is set if it is skipped, or 0. */
+  readonly skipBits: readonly number[];
+  readonly outcomes: number;
+  /** It is one system instruction, which the engine performs itself. */
+  readonly isSystem: boolean;
+  /** It is one transfer to itself, so nothing can happen once that is taken. */
+  readonly spins: boolean;
+
+  /** How often the interpreter has started it since it was last translated. */
+  heat = 0;
+  /** Where its computed jump has gone while interpreted, and how often. */
+  readonly targets = new Map<number, number>();
+  /** The program has overwritten it. */
+  isStale = false;
+
+  constructor(
+    readonly id: number,
+    /** Its steps are numbered from here, by outcome. */
+    readonly firstStep: number,
+    readonly instructions: readonly Instruction[],
+  ) {
+    const last = instructions[instructions.length - 1];
+    this.address = instructions[0].address;
+    this.end = last.address + last.size;
+    this.exit = instructions.find((instruction) => instruction.transfer);
+    let bit = TAKEN;
+    this.skipBits = instructions.map((instruction) => (hasGuardBit(instruction) ? (bit <<= 1) : 0));
+    this.outcomes = 2 * bit;
+    this.isSystem = isSystem(instructions[0]);
+    const slot = last === this.exit ? [] : last.effects;
+    this.spins = jumpsToItself(instructions[0]) && slot.every((effect) => effect.kind === 'discard');
+  }
+
+  /** Whether the instruction at `index` is a delay slot that runs only if the transfer is taken. */
+  isAnnullable(index: number): boolean {
+    return this.instructions[index - 1]?.transfer?.delaySlot === 'ifTaken';
+  }
+
+  step(outcome: number, length = this.instructions.length): Step {
+    const step: Retired[] = [];
+    const isTaken = (outcome & TAKEN) !== 0;
+    this.instructions.slice(0, length).forEach((instruction, index) => {
+      const isExit = instruction === this.exit;
+      step.push({
+        instruction,
+        taken: isExit && isTaken,
+        skipped: isExit ? !!instruction.guard && !isTaken : (outcome & this.skipBits[index]) !== 0,
+        annulled: !isTaken && this.isAnnullable(index),
+        delaySlotOf: step[index - 1]?.instruction.transfer ? step[index - 1] : undefined,
+      });
+    });
+    return step;
+  }
+}
+
+const jumpsToItself = ({ transfer, address }: Instruction): boolean => transfer?.target === address;
+
+/** The instructions of the block at an address; none if there is no code there. */
+export function decodeBlock(
+  isa: Isa,
+  fetch: Fetch,
+  start: number,
+  mustStartBlock: (address: number) => boolean,
+): Instruction[] {
+  const instructions: Instruction[] = [];
+  let [address, operations, guards] = [start, 0, 0];
+  while (operations < MOST_OPERATIONS && guards < MOST_GUARDS) {
+    const instruction = isa.decode(fetch, address);
+    if (!instruction) break;
+    const standsAlone = isSystem(instruction) || jumpsToItself(instruction);
+    if (address !== start && (standsAlone || mustStartBlock(address))) break;
+    instructions.push(instruction);
+    address += instruction.size;
+    if (instruction.transfer?.delaySlot) {
+      const slot = isa.decode(fetch, address);
+      return slot ? [...instructions, slot] : instructions.slice(0, -1);
+    }
+    if (standsAlone || instruction.transfer) break;
+    operations += instruction.operations.length;
+    if (instruction.guard) guards++;
+  }
+  return instructions;
+}

@@ -1,0 +1,224 @@
+/**
+ * Translates a region into one function, which returns the address at which to go on. The nesting follows
+ * Ramsey, "Beyond Relooper", 2022.
+ */
+import { inputsOf, registersIn, registersWrittenBy } from '../../isa/inspect.ts';
+import type { Register } from '../../isa/ir.ts';
+import { Code, type Label } from '../wasm/code.ts';
+import { TAKEN, type Block } from './block.ts';
+import { InstructionEmitter, type Surroundings } from './emit-instruction.ts';
+import { encodeHandover } from './handover.ts';
+import { Mailbox } from './layout.ts';
+import type { GuestMemory } from './memory.ts';
+import type { RegionNode } from './region.ts';
+import { RegisterCache } from './register-cache.ts';
+import { findStructure, type Shape } from './structure.ts';
+import type { TraceSink } from './trace.ts';
+
+/** Roughly, the registers that one turn of a loop passes to the next or never changes. */
+function readBeforeWritten(loop: readonly RegionNode[]): Register[] {
+  const [read, written] = [new Set<Register>(), new Set<Register>()];
+  for (const { guard, effects } of loop.flatMap((node) => node.block.instructions)) {
+    for (const register of registersIn([...(guard ? [guard] : []), ...effects.flatMap(inputsOf)])) {
+      if (!written.has(register)) read.add(register);
+    }
+    for (const register of registersWrittenBy(effects)) written.add(register);
+  }
+  return [...read];
+}
+
+class RegionEmitter {
+  readonly code = new Code();
+  private readonly registers: RegisterCache;
+  private readonly shapes: Map<RegionNode, Shape>;
+  private readonly loopStarts = new Map<RegionNode, Label>();
+  private readonly joinStarts = new Map<RegionNode, Label>();
+  private readonly loadedAtJoin = new Map<RegionNode, Set<Register>>();
+  private readonly fuel = this.code.local('i32');
+  private readonly traceEnd = this.code.local('i32');
+  private readonly probesEnd = this.code.local('i32');
+  private readonly taken = this.code.local('i32');
+  private readonly target = this.code.local('i32');
+  private readonly skips = this.code.local('i32');
+  private readonly handover = this.code.local('i32');
+  private leave!: Label;
+  private handOver!: Label;
+
+  constructor(
+    entry: RegionNode,
+    private readonly memory: GuestMemory,
+    private readonly sink: TraceSink | undefined,
+  ) {
+    const { code } = this;
+    this.registers = new RegisterCache(code, memory.layout);
+    this.shapes = findStructure(entry);
+    const carried: [number, number][] = [[Mailbox.fuel, this.fuel]];
+    if (sink) carried.push([Mailbox.traceEnd, this.traceEnd]);
+    if (sink?.probe) carried.push([Mailbox.probesEnd, this.probesEnd]);
+
+    for (const [word, local] of carried)
+      code
+        .i32(memory.layout.mailbox + word)
+        .access('i32.load')
+        .set(local);
+    code.block((leave) => {
+      code.block((handOver) => {
+        [this.leave, this.handOver] = [leave, handOver];
+        this.subtree(entry);
+      });
+      this.post(Mailbox.handover, this.handover);
+    });
+    for (const [word, local] of carried) this.post(word, local);
+    code.get(this.target);
+  }
+
+  private post(word: number, local: number): void {
+    this.code
+      .i32(this.memory.layout.mailbox + word)
+      .get(local)
+      .access('i32.store');
+  }
+
+  /** Emits a node and everything that it dominates. */
+  private subtree(node: RegionNode): void {
+    const { code, registers } = this;
+    const { loop, joins } = this.shapes.get(node)!;
+    if (loop.length === 0) return this.withJoins(node, joins);
+    // Only an innermost loop is worth the host's few registers; an outer one reloads what it needs.
+    const isInnermost = loop.every((member) => member === node || this.shapes.get(member)!.loop.length === 0);
+    const carried = isInnermost ? readBeforeWritten(loop) : [];
+    for (const register of carried) registers.load(register);
+    registers.loaded = new Set(carried);
+    code.loop((start) => {
+      this.loopStarts.set(node, start);
+      this.withJoins(node, joins);
+    });
+  }
+
+  private withJoins(node: RegionNode, [last, ...earlier]: RegionNode[]): void {
+    if (!last) return this.node(node);
+    this.code.block((end) => {
+      this.joinStarts.set(last, end);
+      this.withJoins(node, earlier);
+    });
+    this.registers.loaded = this.loadedAtJoin.get(last) ?? new Set();
+    this.subtree(last);
+  }
+
+  private node(node: RegionNode): void {
+    const { code, registers } = this;
+    const { block } = node;
+    if (block.outcomes > 2) code.i32(0).set(this.skips);
+    block.instructions.forEach((_, index) => {
+      if (!block.isAnnullable(index)) return this.instruction(block, index);
+      registers.save();
+      code.get(this.taken).if(() =>
+        registers.perhaps(() => {
+          this.instruction(block, index);
+          registers.save();
+        }),
+      );
+    });
+    registers.save();
+
+    const goOn = (): void => {
+      this.record(block, 0);
+      this.goTo(node, block.end);
+    };
+    const jump = (): void => {
+      this.record(block, TAKEN);
+      this.jump(node);
+    };
+    const transfer = block.exit?.transfer;
+    if (!transfer) return goOn();
+    if (!transfer.isConditional) return jump();
+    code.get(this.taken).if(() => registers.perhaps(jump));
+    goOn();
+  }
+
+  private instruction(block: Block, index: number): void {
+    const { code, memory, registers, taken, target } = this;
+    const instruction = block.instructions[index];
+    const isDelaySlot = index > 0 && block.instructions[index - 1] === block.exit;
+    const handOverIf = (): void => {
+      if (isDelaySlot) this.postTransfer(block);
+      this.pushPlusSkips(block, encodeHandover(block, index));
+      code.set(this.handover).branchIf(this.handOver);
+    };
+    const around: Surroundings = { code, memory, registers, taken, target, handOverIf };
+    const emitter = new InstructionEmitter(around, instruction);
+    const probed = this.sink?.probe?.(instruction) ?? [];
+    probed.forEach((value, at) => {
+      code.get(this.probesEnd);
+      emitter.push(value);
+      code.access('i32.store', 4 * at);
+    });
+    emitter.emit(() => {
+      if (instruction.transfer) code.i32(0).set(taken);
+      else this.increase(this.skips, block.skipBits[index]);
+    });
+    if (probed.length > 0) this.increase(this.probesEnd, 4 * probed.length);
+  }
+
+  private postTransfer(block: Block): void {
+    this.post(Mailbox.taken, this.taken);
+    if (block.exit?.transfer?.target === undefined) this.post(Mailbox.target, this.target);
+  }
+
+  private pushPlusSkips(block: Block, value: number): void {
+    this.code.i32(value);
+    if (block.outcomes > 2) this.code.get(this.skips).op('i32.add');
+  }
+
+  private increase(local: number, amount: number): void {
+    this.code.get(local).i32(amount).op('i32.add').set(local);
+  }
+
+  /** Counts the step and appends it to the trace. */
+  private record(block: Block, taken: number): void {
+    const { code } = this;
+    const step = block.firstStep + taken;
+    const pushCounter = (): Code => {
+      code.i32(this.memory.layout.stepCounts + 8 * step);
+      return block.outcomes > 2 ? code.get(this.skips).i32(3).op('i32.shl').op('i32.add') : code;
+    };
+    pushCounter();
+    pushCounter().access('i64.load').constant('i64', 1).op('i64.add').access('i64.store');
+    const { length } = block.instructions;
+    this.increase(this.fuel, !taken && block.isAnnullable(length - 1) ? 1 - length : -length);
+    if (!this.sink) return;
+    code.get(this.traceEnd);
+    this.pushPlusSkips(block, step);
+    code.access('i32.store');
+    this.increase(this.traceEnd, 4);
+  }
+
+  private jump(node: RegionNode): void {
+    const { code } = this;
+    const { target, isConditional } = node.block.exit!.transfer!;
+    if (target !== undefined) return this.goTo(node, target);
+    for (const guess of node.successors.keys()) {
+      if (isConditional && guess === node.block.end) continue;
+      code.get(this.target).i32(guess).op('i32.eq');
+      code.if(() => this.registers.perhaps(() => this.goTo(node, guess)));
+    }
+    code.branch(this.leave);
+  }
+
+  private goTo(from: RegionNode, address: number): void {
+    const { code, registers } = this;
+    const to = from.successors.get(address);
+    const isBackward = to && this.shapes.get(to)!.position <= this.shapes.get(from)!.position;
+    if (isBackward) code.get(this.fuel).i32(0).op('i32.ge_s').branchIf(this.loopStarts.get(to)!);
+    if (!to || isBackward) return void code.i32(address).set(this.target).branch(this.leave);
+
+    const join = this.joinStarts.get(to);
+    if (!join) return this.subtree(to);
+    const earlier = this.loadedAtJoin.get(to) ?? registers.loaded;
+    this.loadedAtJoin.set(to, new Set([...earlier].filter((register) => registers.loaded.has(register))));
+    code.branch(join);
+  }
+}
+
+export const emitRegion = (entry: RegionNode, memory: GuestMemory, sink: TraceSink | undefined): Code =>
+  new RegionEmitter(entry, memory, sink).code;

@@ -1,0 +1,190 @@
+/** Runs a program. Blocks start in the interpreter and are translated once they are hot. */
+import { Trap, type Environment, type Hart } from '../../isa/hart.ts';
+import type { Isa } from '../../isa/instruction.ts';
+import type { Expression } from '../../isa/ir.ts';
+import type { Value } from '../../isa/operators.ts';
+import type { Block } from './block.ts';
+import { Blocks } from './blocks.ts';
+import { Evaluator } from './evaluator.ts';
+import { decodeHandover } from './handover.ts';
+import { Interpreter, type Progress } from './interpreter.ts';
+import { LONGEST_CHUNK, Mailbox } from './layout.ts';
+import type { GuestMemory } from './memory.ts';
+import { Recorder } from './recorder.ts';
+import { LARGEST_REGION } from './region.ts';
+import { RegisterFile } from './register-file.ts';
+import type { TraceSink } from './trace.ts';
+import { Translator } from './translator.ts';
+
+export type Stop =
+  | { readonly reason: 'exit'; readonly exitCode: number; readonly note?: string }
+  | { readonly reason: 'self-loop' | 'limit' | 'interrupt'; readonly address: number }
+  | { readonly reason: 'fault'; readonly address: number; readonly message: string };
+
+/** These change speed, never results. */
+export interface Tuning {
+  /** Instructions between deliveries of the trace. */
+  readonly chunk?: number;
+  /** How often a block is interpreted before it is translated. */
+  readonly hotAfter?: number;
+}
+
+export interface EngineOptions extends Tuning {
+  readonly isa: Isa;
+  readonly memory: GuestMemory;
+  readonly entry: number;
+  readonly environment: Environment;
+  readonly sink?: TraceSink;
+  /** The most instructions to run. */
+  readonly limit?: number;
+}
+
+/** Translated code tests its fuel only at loops, so it can run this many instructions past the end of it. */
+const OVERRUN = LARGEST_REGION;
+/** With no trace to deliver, a chunk ends only to let the caller look up. */
+const UNTRACED_CHUNK = 2 ** 22;
+
+export class Engine implements Hart {
+  readonly isa: Isa;
+  readonly memory: GuestMemory;
+  readonly environment: Environment;
+  readonly blocks: Blocks;
+  retired = 0;
+  /** The next instruction. */
+  address: number;
+  stop?: Stop;
+
+  private readonly registers: RegisterFile;
+  private readonly recorder: Recorder;
+  private readonly interpreter: Interpreter;
+  private readonly translator: Translator;
+  private readonly chunk: number;
+  private readonly hotAfter: number;
+  private readonly limit: number;
+  private readonly breakpoints = new Map<number, () => void>();
+  private alarm?: { readonly at: number; readonly ring: () => void };
+  /** `retired` when the last trap was taken. A handler that traps at once would never end. */
+  private lastTrap?: { readonly at: number; readonly stop: Stop };
+
+  constructor({ isa, memory, entry, environment, sink, limit, chunk, hotAfter }: EngineOptions) {
+    this.isa = isa;
+    this.memory = memory;
+    this.environment = environment;
+    this.address = entry;
+    this.limit = limit ?? Infinity;
+    this.chunk = Math.min(chunk ?? Infinity, sink ? LONGEST_CHUNK - OVERRUN : UNTRACED_CHUNK);
+    this.hotAfter = hotAfter ?? 300;
+    this.registers = new RegisterFile(memory, isa.registers.length);
+    this.blocks = new Blocks(isa, memory);
+    this.recorder = new Recorder(memory, sink);
+    this.translator = new Translator(memory, this.blocks, sink);
+    const evaluator = new Evaluator(memory, this.registers, this);
+    this.interpreter = new Interpreter(this.blocks, evaluator, this.recorder, sink?.probe);
+    isa.reset?.(this);
+  }
+
+  get(register: Expression): bigint {
+    return this.registers.get(register);
+  }
+
+  set(register: Expression, value: Value): void {
+    this.registers.set(register, value);
+  }
+
+  peek(address: number, bytes: 2 | 4): number | undefined {
+    return this.memory.fetch(address, bytes);
+  }
+
+  /** Runs one chunk, and delivers its trace. */
+  advance(): Stop | undefined {
+    const end = this.retired + this.chunk;
+    while (!this.stop && this.retired < end) this.runFromAddress(end);
+    this.deliver();
+    return this.stop;
+  }
+
+  /** Brings the sink up to date. Call it only between blocks, as from a system instruction. */
+  deliver(): void {
+    this.recorder.deliver();
+  }
+
+  /** Calls `arrive` whenever control reaches an address, before the instruction there runs. */
+  breakAt(address: number, arrive: () => void): void {
+    if (!this.blocks.boundaries.has(address)) this.blocks.forget({ start: address, end: address + 1 });
+    this.blocks.boundaries.add(address);
+    this.breakpoints.set(address, arrive);
+  }
+
+  /** Calls `ring` between instructions, once about `instructions` more have run or the program spins. */
+  setAlarm(instructions: number, ring: () => void): void {
+    this.alarm = { at: this.retired + instructions, ring };
+  }
+
+  private runFromAddress(chunkEnd: number): void {
+    if (this.alarm && this.retired >= this.alarm.at) return this.ringAlarm();
+    if (this.retired >= this.limit) return void (this.stop = { reason: 'limit', address: this.address });
+    this.breakpoints.get(this.address)?.();
+    let block: Block;
+    try {
+      block = this.blocks.at(this.address);
+    } catch (error) {
+      if (!(error instanceof Trap)) throw error;
+      return this.takeTrap(error);
+    }
+
+    const { translator } = this;
+    const fuel = Math.min(chunkEnd, this.deadline - OVERRUN) - this.retired;
+    if (
+      fuel > 0 &&
+      !translator.has(block) &&
+      ++block.heat > this.hotAfter &&
+      translator.canTranslate(block)
+    ) {
+      translator.translate(block);
+    }
+    if (fuel > 0 && translator.has(block)) this.runTranslated(block, fuel - 1);
+    else this.interpret(block, { index: 0, outcome: 0 });
+  }
+
+  private get deadline(): number {
+    return Math.min(this.limit, this.alarm?.at ?? Infinity);
+  }
+
+  private runTranslated(entry: Block, fuel: number): void {
+    const { recorder } = this;
+    recorder.post(Mailbox.fuel, fuel);
+    this.address = this.translator.run(entry);
+    this.retired += fuel - (recorder.read(Mailbox.fuel) | 0);
+    if (recorder.read(Mailbox.handover) === 0) return;
+    const { blockId, index, outcome } = decodeHandover(recorder.read(Mailbox.handover));
+    recorder.post(Mailbox.handover, 0);
+    const block = this.blocks.all[blockId];
+    this.interpret(block, this.interpreter.resume(block, index, outcome));
+  }
+
+  private interpret(block: Block, progress: Progress): void {
+    const { retired, next, trap } = this.interpreter.run(block, progress, this.deadline - this.retired);
+    this.retired += retired;
+    this.address = next;
+    if (trap) return this.takeTrap(trap);
+    if (!block.spins || next !== block.address) return;
+    this.ringAlarm();
+    this.stop ??= { reason: 'self-loop', address: next };
+  }
+
+  private ringAlarm(): void {
+    const { alarm } = this;
+    this.alarm = undefined;
+    alarm?.ring();
+  }
+
+  private takeTrap(trap: Trap): void {
+    if (this.lastTrap?.at === this.retired) return void (this.stop = this.lastTrap.stop);
+    const { address } = this;
+    const stop = { reason: 'fault', address, message: trap.message } as const;
+    const handler = this.isa.enterHandler?.(this, trap, address);
+    if (handler === undefined) return void (this.stop = stop);
+    this.lastTrap = { at: this.retired, stop };
+    this.address = handler;
+  }
+}

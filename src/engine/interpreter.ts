@@ -1,0 +1,91 @@
+/** Runs one block at a time, exactly: cold code, and whatever translated code hands over. */
+import { Trap } from '../../isa/hart.ts';
+import { TAKEN, type Block } from './block.ts';
+import type { Blocks } from './blocks.ts';
+import type { Evaluator, Runnable } from './evaluator.ts';
+import { Mailbox } from './layout.ts';
+import type { Recorder } from './recorder.ts';
+import type { Probe } from './trace.ts';
+
+const MOST_TARGETS = 64;
+
+/** How far through a block execution has come. */
+export interface Progress {
+  index: number;
+  outcome: number;
+  /** Set once the block's transfer is taken. */
+  target?: number;
+}
+
+export interface Outcome {
+  /** Instructions of the block that have completed, those before `Progress.index` included. */
+  readonly retired: number;
+  /** Where to go on or, after a trap, the instruction at fault. */
+  readonly next: number;
+  readonly trap?: Trap;
+}
+
+export class Interpreter {
+  private readonly prepared: Runnable[][] = [];
+
+  constructor(
+    private readonly blocks: Blocks,
+    private readonly evaluator: Evaluator,
+    private readonly recorder: Recorder,
+    private readonly probe: Probe | undefined,
+  ) {}
+
+  /** Stops before the instruction at index `most`, but never between a transfer and its delay slot. */
+  run(block: Block, { index, outcome, target }: Progress, most: number): Outcome {
+    const { evaluator, recorder } = this;
+    const { instructions } = block;
+    const runnables = (this.prepared[block.id] ??= instructions.map((instruction) =>
+      evaluator.prepare(instruction, this.probe?.(instruction) ?? []),
+    ));
+    let [annulled, trap]: [number, Trap | undefined] = [0, undefined];
+    evaluator.target = target;
+    for (; index < instructions.length; index++) {
+      const isDelaySlot = index > 0 && instructions[index - 1] === block.exit;
+      if ((index >= most || block.isStale) && !isDelaySlot) break;
+      if (isDelaySlot && evaluator.target === undefined && block.isAnnullable(index)) {
+        annulled = 1;
+        continue;
+      }
+      const { probes, run } = runnables[index];
+      const values = probes.map((probe) => probe());
+      try {
+        if (!run()) outcome |= block.skipBits[index];
+      } catch (error) {
+        if (!(error instanceof Trap)) throw error;
+        trap = error;
+        break;
+      }
+      for (const value of values) recorder.addProbe(value);
+    }
+
+    if (evaluator.target !== undefined) outcome |= TAKEN;
+    if (index > 0) this.record(block, outcome, index);
+    const next = instructions.at(index)?.address ?? evaluator.target ?? block.end;
+    if (outcome & TAKEN && block.exit?.transfer?.target === undefined) noteTarget(block, next);
+    return { retired: index - annulled, next, trap };
+  }
+
+  /** Where translated code left off, given the word that it posted. */
+  resume(block: Block, index: number, outcome: number): Progress {
+    const transfer = block.instructions[index - 1]?.transfer;
+    if (!transfer || this.recorder.read(Mailbox.taken) === 0) return { index, outcome };
+    return { index, outcome, target: transfer.target ?? this.recorder.read(Mailbox.target) };
+  }
+
+  private record(block: Block, outcome: number, length: number): void {
+    const isWhole = length === block.instructions.length;
+    const step = isWhole ? block.firstStep + outcome : this.blocks.partialStep(block, outcome, length);
+    this.blocks.count(step);
+    this.recorder.addStep(step);
+  }
+}
+
+function noteTarget({ targets }: Block, target: number): void {
+  const times = targets.get(target) ?? 0;
+  if (times > 0 || targets.size < MOST_TARGETS) targets.set(target, times + 1);
+}

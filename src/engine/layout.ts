@@ -1,0 +1,63 @@
+/**
+ * The engine's own data. A WebAssembly module has one memory, in which a guest address is its own offset, so
+ * this data lies in a range of addresses that the guest can never map.
+ */
+import type { Range } from '../elf/image.ts';
+import { UserError } from '../support/errors.ts';
+
+const MIB = 2 ** 20;
+
+/** Access rights are kept per granule. A small one keeps data that lies beside code on the fast path. */
+export const GRANULE_BITS = 6;
+export const MOST_STEPS = 2 ** 21;
+export const REGION_SLOTS = 2 ** 20;
+/** The most instructions between two deliveries of the trace. */
+export const LONGEST_CHUNK = 2 ** 16;
+/** The most values that one instruction adds to the side stream. */
+export const MOST_PROBES = 32;
+
+const sizes = {
+  /** Eight bytes a register. */
+  registers: 4096,
+  /** What translated code and the engine tell each other: see `Mailbox`. */
+  mailbox: 4096,
+  /** The steps executed since the last delivery. */
+  trace: 4 * LONGEST_CHUNK,
+  /** The side stream that goes with them. */
+  probes: 4 * MOST_PROBES * LONGEST_CHUNK,
+  /** How often each step has been executed, in 64 bits. */
+  stepCounts: 8 * MOST_STEPS,
+  /** A hash table of pairs: a region's entry address, and its function's index. */
+  regions: 8 * REGION_SLOTS,
+  rights: 2 ** (32 - GRANULE_BITS),
+};
+
+/** Byte offsets of the mailbox's words. */
+export const Mailbox = {
+  /** Instructions that may still run. Translated code returns soon after this turns negative. */
+  fuel: 0,
+  traceEnd: 4,
+  probesEnd: 8,
+  /** Not zero if translated code left the rest of a block to the interpreter: see `encodeHandover`. */
+  handover: 12,
+  /** A transfer's outcome, kept while its delay slot runs. */
+  taken: 16,
+  target: 20,
+} as const;
+
+export type Layout = Record<keyof typeof sizes, number> & Range;
+
+const SIZE = 128 * MIB;
+
+/** Prefers addresses under 2^31, which x86-64 can encode in the instructions that use them. */
+export function placeEngine(taken: readonly Range[]): Layout {
+  for (const slot of [13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 20, 22, 24, 26, 28]) {
+    const [start, end] = [slot * SIZE, (slot + 1) * SIZE];
+    if (taken.some((range) => range.start < end && range.end > start)) continue;
+    // The gap takes the tail of a misaligned access to the last byte below.
+    let next = start + 4096;
+    const offsets = Object.entries(sizes).map(([name, size]) => [name, (next += size) - size]);
+    return { ...Object.fromEntries(offsets), start, end } as Layout;
+  }
+  throw new UserError(`the program's memory must leave ${SIZE / MIB} MiB of its address space free`);
+}

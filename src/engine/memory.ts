@@ -1,0 +1,163 @@
+/** The guest's address space: its bytes, and who may touch them. */
+import { Trap } from '../../isa/hart.ts';
+import type { Fetch } from '../../isa/instruction.ts';
+import type { AccessSize } from '../../isa/ir.ts';
+import type { Range } from '../elf/image.ts';
+import { UserError } from '../support/errors.ts';
+import { WASM_PAGE } from '../wasm/module.ts';
+import { GRANULE_BITS, placeEngine, type Layout } from './layout.ts';
+
+export const PAGE = 4096;
+
+export const pageAbove = (address: number): number => Math.ceil(address / PAGE) * PAGE;
+export const pageBelow = (address: number): number => Math.floor(address / PAGE) * PAGE;
+
+/** Bits of a granule's entry in the table of rights. Translated code stores only where it is FAST_STORE. */
+export const Right = { read: 1, write: 2, watched: 4 } as const;
+export const FAST_STORE = Right.read | Right.write;
+
+export type Protection = 'none' | 'read' | 'write';
+
+const rightsFor: Record<Protection, number> = { none: 0, read: Right.read, write: FAST_STORE };
+
+/** An access is checked at its first byte, so it can reach this far into the next granule. */
+const OVERHANG = 7;
+
+const granuleOf = (address: number): number => address >>> GRANULE_BITS;
+
+function reserve(pages: number): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
+  } catch {
+    throw new UserError('cannot reserve address space for the program: raise the limit of `ulimit -v`');
+  }
+}
+
+export class GuestMemory {
+  /** All 4 GiB. Pages cost nothing until they are touched. */
+  readonly pages = 2 ** 32 / WASM_PAGE;
+  readonly wasm = reserve(this.pages);
+  readonly view = new DataView(this.wasm.buffer);
+  readonly layout: Layout;
+  /** Each is told, afterwards, of every change to memory that anyone watches. */
+  readonly watchers: ((changed: Range) => void)[] = [];
+  private readonly rights: Uint8Array;
+
+  /** `planned` is what will be mapped at fixed addresses, which the engine's own data must avoid. */
+  constructor(
+    readonly bigEndian: boolean,
+    planned: readonly Range[],
+  ) {
+    this.layout = placeEngine(planned);
+    this.rights = new Uint8Array(this.wasm.buffer, this.layout.rights, 2 ** (32 - GRANULE_BITS));
+  }
+
+  /** The last page is never mapped, so that no access runs off the end of the memory. */
+  canMap({ start, end }: Range): boolean {
+    return end <= 2 ** 32 - PAGE && (end <= this.layout.start || start >= this.layout.end);
+  }
+
+  /** Whether nothing is mapped in a range that could be. */
+  isFree(range: Range): boolean {
+    return this.canMap(range) && this.granules(range).every((rights) => rights === 0);
+  }
+
+  /** Sets the rights to whole pages. Their bytes stay as they are. */
+  protect({ start, end }: Range, protection: Protection): void {
+    const range = { start: pageBelow(start), end: pageAbove(end) };
+    if (!this.canMap(range)) throw new RangeError('that range is closed to the guest');
+    const granules = this.granules(range);
+    const watched = this.watchers.length > 0 ? watchedIn(granules) : [];
+    granules.fill(rightsFor[protection]);
+    if (watched.length === 0) return;
+    if (protection === 'none') this.tellWatchers(range);
+    else for (const index of watched) granules[index] |= Right.watched;
+  }
+
+  /** Takes stores to a range off the fast path, so that the watchers hear of them. */
+  watch({ start, end }: Range): void {
+    for (let granule = granuleOf(Math.max(0, start - OVERHANG)); granule <= granuleOf(end - 1); granule++) {
+      if (this.rights[granule] !== 0) this.rights[granule] |= Right.watched;
+    }
+  }
+
+  readonly fetch: Fetch = (address, bytes) =>
+    this.allows(address, bytes, Right.read) ? Number(this.unchecked(address, bytes)) : undefined;
+
+  /** Unsigned; a bigint only for eight bytes. */
+  load(address: number, bytes: AccessSize): number | bigint {
+    if ((this.rights[granuleOf(address)] & Right.read) === 0) throw new Trap('load', address);
+    return this.unchecked(address, bytes);
+  }
+
+  /** `value` is a bigint only for eight bytes. */
+  store(address: number, bytes: AccessSize, value: number | bigint): void {
+    const rights = this.rights[granuleOf(address)];
+    if ((rights & Right.write) === 0) throw new Trap('store', address);
+    const { view, bigEndian } = this;
+    if (bytes === 4) view.setInt32(address, value as number, !bigEndian);
+    else if (bytes === 1) view.setInt8(address, value as number);
+    else if (bytes === 2) view.setInt16(address, value as number, !bigEndian);
+    else view.setBigInt64(address, BigInt(value), !bigEndian);
+    if (rights & Right.watched) this.tellWatchers({ start: address, end: address + bytes });
+  }
+
+  /** A window on guest memory, for the host to read. */
+  read(address: number, length: number): Uint8Array {
+    if (!this.allows(address, length, Right.read)) throw new Trap('load', address);
+    return this.window(address, length);
+  }
+
+  write(address: number, bytes: Uint8Array): void {
+    if (!this.allows(address, bytes.length, Right.write)) throw new Trap('store', address);
+    const range = { start: address, end: address + bytes.length };
+    this.window(address, bytes.length).set(bytes);
+    if (watchedIn(this.granules(range)).length > 0) this.tellWatchers(range);
+  }
+
+  /** Zeroes a range, whatever its rights. Pages that are already zero stay untouched, and so cost nothing. */
+  clear({ start, end }: Range): void {
+    for (let address = start; address < end; address = pageAbove(address + 1)) {
+      const bytes = this.window(address, Math.min(end, pageAbove(address + 1)) - address);
+      if (ZERO_PAGE.compare(bytes, 0, bytes.length, 0, bytes.length) !== 0) bytes.fill(0);
+    }
+  }
+
+  private window(address: number, length: number): Uint8Array {
+    return new Uint8Array(this.wasm.buffer, address, length);
+  }
+
+  private granules({ start, end }: Range): Uint8Array {
+    return end > start ? this.rights.subarray(granuleOf(start), granuleOf(end - 1) + 1) : new Uint8Array();
+  }
+
+  private allows(address: number, length: number, right: number): boolean {
+    if (length === 0) return true;
+    if (address < 0 || address + length > 2 ** 32) return false;
+    for (let granule = granuleOf(address); granule <= granuleOf(address + length - 1); granule++) {
+      if ((this.rights[granule] & right) === 0) return false;
+    }
+    return true;
+  }
+
+  private unchecked(address: number, bytes: AccessSize): number | bigint {
+    const { view, bigEndian } = this;
+    if (bytes === 4) return view.getUint32(address, !bigEndian);
+    if (bytes === 1) return view.getUint8(address);
+    return bytes === 2 ? view.getUint16(address, !bigEndian) : view.getBigUint64(address, !bigEndian);
+  }
+
+  private tellWatchers(changed: Range): void {
+    for (const watcher of this.watchers) watcher(changed);
+  }
+}
+
+const ZERO_PAGE = Buffer.alloc(PAGE);
+
+function watchedIn(granules: Uint8Array): number[] {
+  const watched: number[] = [];
+  for (let index = 0; index < granules.length; index++) {
+    if (granules[index] & Right.watched) watched.push(index);
+  }
+  return watched;
+}

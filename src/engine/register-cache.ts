@@ -1,0 +1,60 @@
+/**
+ * Guest registers in WebAssembly locals. Every value is also written through to the register file before
+ * anything that can leave the region, so an exit has nothing to save, and V8 keeps a value only while it
+ * is still wanted.
+ */
+import type { Register } from '../../isa/ir.ts';
+import type { Code } from '../wasm/code.ts';
+import type { Layout } from './layout.ts';
+import { registerAddress } from './register-file.ts';
+
+export class RegisterCache {
+  /** The registers whose locals hold their values at this point of the code. */
+  loaded = new Set<Register>();
+  private readonly unsaved = new Set<Register>();
+  private readonly locals = new Map<Register, number>();
+
+  constructor(
+    private readonly code: Code,
+    private readonly layout: Layout,
+  ) {}
+
+  load(register: Register): void {
+    if (this.loaded.has(register)) return;
+    this.code.i32(registerAddress(this.layout, register)).access(`${register.type}.load`);
+    this.code.set(this.localOf(register));
+    this.loaded.add(register);
+  }
+
+  push(register: Register): void {
+    this.load(register);
+    this.code.get(this.localOf(register));
+  }
+
+  pop(register: Register): void {
+    this.code.set(this.localOf(register));
+    this.loaded.add(register);
+    this.unsaved.add(register);
+  }
+
+  save(): void {
+    for (const register of this.unsaved) {
+      this.code.i32(registerAddress(this.layout, register)).get(this.localOf(register));
+      this.code.access(`${register.type}.store`);
+    }
+    this.unsaved.clear();
+  }
+
+  /** Emits code that may not run, so that what it loads does not count as loaded afterwards. */
+  perhaps(emit: () => void): void {
+    const before = new Set(this.loaded);
+    emit();
+    this.loaded = before;
+  }
+
+  private localOf(register: Register): number {
+    const local = this.locals.get(register) ?? this.code.local(register.type);
+    this.locals.set(register, local);
+    return local;
+  }
+}

@@ -1,0 +1,33 @@
+/** What the engine tells the timing side: the steps that ran, in order. */
+import type { Instruction } from '../../isa/instruction.ts';
+import type { Expression } from '../../isa/ir.ts';
+
+/** An instruction as it ran. */
+export interface Retired {
+  readonly instruction: Instruction;
+  /** It is a transfer, and control went to its target. */
+  readonly taken: boolean;
+  /** Its guard failed. */
+  readonly skipped: boolean;
+  /** It is a delay slot that its branch cancelled. It is fetched, but not counted as an instruction. */
+  readonly annulled: boolean;
+  /** The transfer whose delay slot this is. */
+  readonly delaySlotOf?: Retired;
+}
+
+/** One way through a block, or through the first part of one. */
+export type Step = readonly Retired[];
+
+/**
+ * The 32-bit values that an instruction adds to the side stream, computed before it runs. They are added
+ * even if it is skipped, but not if it is annulled. They may not load.
+ */
+export type Probe = (instruction: Instruction) => readonly Expression[];
+
+export interface TraceSink {
+  readonly probe?: Probe;
+  /** `trace` holds step numbers. Both arrays are reused once this returns. */
+  consume(trace: Int32Array, probed: Int32Array): void;
+}
+
+export const instructionsIn = (step: Step): number => step.filter((retired) => !retired.annulled).length;

@@ -1,0 +1,123 @@
+/** Keeps the translated regions, and runs from one to the next without returning to JavaScript. */
+import { Code } from '../wasm/code.ts';
+import { instantiate, type Signature, type WasmFunction } from '../wasm/module.ts';
+import type { Block } from './block.ts';
+import type { Blocks } from './blocks.ts';
+import { emitRegion } from './emit-region.ts';
+import { Mailbox, REGION_SLOTS, type Layout } from './layout.ts';
+import type { GuestMemory } from './memory.ts';
+import { growRegion } from './region.ts';
+import type { TraceSink } from './trace.ts';
+
+/** Past this, all are dropped and the hot ones are translated again. */
+const MOST_REGIONS = 4096;
+
+const REGION: Signature = { parameters: [], results: ['i32'] };
+const DISPATCHER: Signature = { parameters: ['i32'], results: ['i32'] };
+
+/** The dispatcher computes the same. Instructions lie at even addresses. */
+const slotOf = (address: number): number => (address & (2 * REGION_SLOTS - 2)) * 4;
+
+/** Calls regions until the next address has none, the fuel is spent or one hands over. */
+function emitDispatcher({ regions, mailbox }: Layout): Code {
+  const code = new Code(1);
+  const [address, slot, index] = [0, code.local('i32'), code.local('i32')];
+  code.block((done) =>
+    code.loop((again) => {
+      code
+        .get(address)
+        .i32(2 * REGION_SLOTS - 2)
+        .op('i32.and')
+        .i32(2)
+        .op('i32.shl')
+        .tee(slot);
+      code.access('i32.load', regions).get(address).op('i32.ne').branchIf(done);
+      code
+        .get(slot)
+        .access('i32.load', regions + 4)
+        .tee(index)
+        .op('i32.eqz')
+        .branchIf(done);
+      code.get(index).callIndirect(1).set(address);
+      code
+        .i32(mailbox + Mailbox.handover)
+        .access('i32.load')
+        .branchIf(done);
+      code
+        .i32(mailbox + Mailbox.fuel)
+        .access('i32.load')
+        .i32(0)
+        .op('i32.ge_s')
+        .branchIf(again);
+    }),
+  );
+  return code.get(address);
+}
+
+export class Translator {
+  private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: MOST_REGIONS + 1 });
+  /** A region's index in the table, by its entry. Zero means none. */
+  private readonly regions = new Map<Block, number>();
+  /** The entries of the regions that hold each block. */
+  private readonly holders = new Map<Block, Set<Block>>();
+  private translated = 0;
+  private dispatch?: WasmFunction;
+
+  constructor(
+    private readonly memory: GuestMemory,
+    private readonly blocks: Blocks,
+    private readonly sink: TraceSink | undefined,
+  ) {
+    blocks.onStale = (block) => this.holders.get(block)?.forEach((entry) => this.drop(entry));
+  }
+
+  has(block: Block): boolean {
+    return this.regions.has(block);
+  }
+
+  /** The engine must see these blocks itself. */
+  canTranslate(block: Block): boolean {
+    return !block.isSystem && !block.spins && !this.blocks.boundaries.has(block.address);
+  }
+
+  translate(entry: Block): void {
+    if (this.translated === MOST_REGIONS) {
+      for (const earlier of this.regions.keys()) this.drop(earlier);
+      this.holders.clear();
+      this.translated = 0;
+    }
+    const root = growRegion(this.blocks, entry, (block) => this.canTranslate(block));
+    const nodes = new Set([root]);
+    for (const { block, successors } of nodes) {
+      this.holders.set(block, (this.holders.get(block) ?? new Set<Block>()).add(entry));
+      successors.forEach((successor) => nodes.add(successor));
+    }
+    this.table.set(++this.translated, this.compile(emitRegion(root, this.memory, this.sink), [REGION]));
+    this.regions.set(entry, this.translated);
+  }
+
+  /** Runs from a block that has a region, and returns the next address. */
+  run(entry: Block): number {
+    // Entering from here also wins the slot back from a region whose address collides.
+    this.publish(entry, this.regions.get(entry)!);
+    this.dispatch ??= this.compile(emitDispatcher(this.memory.layout), [DISPATCHER, REGION], this.table);
+    return this.dispatch(entry.address) >>> 0;
+  }
+
+  private compile(body: Code, signatures: Signature[], table?: WebAssembly.Table): WasmFunction {
+    const { wasm, pages } = this.memory;
+    return instantiate({ signatures, bodies: [body], memory: wasm, pages, table })[0];
+  }
+
+  private publish({ address }: Block, index: number): void {
+    const { view, layout } = this.memory;
+    view.setUint32(layout.regions + slotOf(address), address, true);
+    view.setUint32(layout.regions + slotOf(address) + 4, index, true);
+  }
+
+  private drop(entry: Block): void {
+    if (!this.regions.delete(entry)) return;
+    this.publish(entry, 0);
+    entry.heat = 0;
+  }
+}
