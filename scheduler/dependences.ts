@@ -1,0 +1,139 @@
+/** Which pairs of a block's instructions must keep their order, and why. */
+import { operandsOf } from '../isa/inspect.ts';
+import type { Instruction, Isa } from '../isa/instruction.ts';
+import type { Expression, Register } from '../isa/ir.ts';
+import { mayOverlap, memoryUses, type Location, type MemoryUse } from './addresses.ts';
+
+export type Edge = { readonly from: number; readonly to: number } &
+  /** Read after write, write after read, and write after write. */
+  (
+    | { readonly kind: 'true' | 'anti' | 'output'; readonly register: number }
+    | { readonly kind: 'memory' | 'stack' | 'barrier' }
+  );
+
+/** The accesses that keep their order even where they cannot affect one another through plain memory. */
+export const memoryOrders = ['none', 'non-stack', 'all'] as const;
+
+export interface Rules {
+  readonly isa: Pick<Isa, 'stackPointer' | 'visibleRegisters'>;
+  /** If false, a store conflicts with every other access. */
+  readonly disambiguate: boolean;
+  readonly keepMemoryOrder: (typeof memoryOrders)[number];
+  /** Instructions that must stay where they are for a reason that they do not show themselves. */
+  readonly pinned?: ReadonlySet<Instruction>;
+}
+
+/** The value is the register's with, at most, more bits set. Such updates commute. */
+function onlySetsBits(value: Expression, register: Register): boolean {
+  const keepsBits = (operand: Expression): boolean => onlySetsBits(operand, register);
+  if (value.kind === 'choose') return operandsOf(value).slice(1).every(keepsBits);
+  if (value.kind === 'apply') return value.operator === 'or' && value.operands.some(keepsBits);
+  return value.kind === 'register' && value.index === register.index;
+}
+
+/** Hidden registers carry no edges, which is sound only for sticky flags. */
+export const overwritesHiddenState = ({ effects }: Instruction, isa: Rules['isa']): boolean =>
+  effects.some(
+    (effect) =>
+      effect.kind === 'set' &&
+      effect.register.index >= isa.visibleRegisters &&
+      !onlySetsBits(effect.value, effect.register),
+  );
+
+/** Nothing crosses such an instruction, so it also keeps its address. */
+export const staysPut = (instruction: Instruction, { isa, pinned }: Pick<Rules, 'isa' | 'pinned'>): boolean =>
+  instruction.isBarrier ||
+  instruction.readsPc ||
+  instruction.transfer !== undefined ||
+  pinned?.has(instruction) ||
+  overwritesHiddenState(instruction, isa);
+
+function registerEdges(instructions: readonly Instruction[]): Edge[] {
+  const edges: Edge[] = [];
+  const lastWriter = new Map<number, number>();
+  const readersSince = new Map<number, number[]>();
+  instructions.forEach(({ reads, writes, guard }, to) => {
+    // A guarded write may pass the old value on, so it reads its destination.
+    for (const register of guard ? new Set([...reads, ...writes]) : reads) {
+      const from = lastWriter.get(register);
+      if (from !== undefined) edges.push({ from, to, kind: 'true', register });
+      const readers = readersSince.get(register);
+      if (readers) readers.push(to);
+      else readersSince.set(register, [to]);
+    }
+    for (const register of writes) {
+      const writer = lastWriter.get(register);
+      if (writer !== undefined) edges.push({ from: writer, to, kind: 'output', register });
+      for (const from of readersSince.get(register) ?? []) {
+        if (from !== to) edges.push({ from, to, kind: 'anti', register });
+      }
+      lastWriter.set(register, to);
+      readersSince.delete(register);
+    }
+  });
+  return edges;
+}
+
+function conflict(first: Location, second: Location, { disambiguate, keepMemoryOrder }: Rules): boolean {
+  if (keepMemoryOrder === 'all') return true;
+  if (keepMemoryOrder === 'non-stack' && !first.isOnStack && !second.isOnStack) return true;
+  return (first.isStore || second.isStore) && (!disambiguate || mayOverlap(first, second));
+}
+
+function memoryEdges(uses: readonly MemoryUse[], rules: Rules): Edge[] {
+  const edges: Edge[] = [];
+  const earlier: number[] = [];
+  uses.forEach(({ locations }, to) => {
+    if (locations.length === 0) return;
+    const conflicts = (first: Location): boolean => locations.some((it) => conflict(first, it, rules));
+    for (const from of earlier) {
+      if (uses[from].locations.some(conflicts)) edges.push({ from, to, kind: 'memory' });
+    }
+    earlier.push(to);
+  });
+  return edges;
+}
+
+/**
+ * A signal or interrupt may overwrite whatever lies below the stack pointer, and any register may point
+ * into the frame. So no access rises above the making of a frame, or sinks below its release.
+ */
+function stackEdges(uses: readonly MemoryUse[]): Edge[] {
+  const edges: Edge[] = [];
+  let lastGrowth: number | undefined;
+  let accessesSinceRelease: number[] = [];
+  uses.forEach(({ locations, stackChange }, to) => {
+    if (stackChange && stackChange !== 'grows') {
+      for (const from of accessesSinceRelease) edges.push({ from, to, kind: 'stack' });
+      accessesSinceRelease = [];
+    }
+    if (locations.length > 0) {
+      if (lastGrowth !== undefined) edges.push({ from: lastGrowth, to, kind: 'stack' });
+      accessesSinceRelease.push(to);
+    }
+    if (stackChange && stackChange !== 'shrinks') lastGrowth = to;
+  });
+  return edges;
+}
+
+function barrierEdges(instructions: readonly Instruction[], rules: Rules): Edge[] {
+  const edges: Edge[] = [];
+  let lastBarrier = -1;
+  instructions.forEach((instruction, to) => {
+    if (lastBarrier >= 0) edges.push({ from: lastBarrier, to, kind: 'barrier' });
+    if (!staysPut(instruction, rules)) return;
+    for (let from = lastBarrier + 1; from < to; from++) edges.push({ from, to, kind: 'barrier' });
+    lastBarrier = to;
+  });
+  return edges;
+}
+
+/** Edges join indices into `instructions`. Any order that respects them computes the same thing. */
+export function dependences(instructions: readonly Instruction[], rules: Rules): Edge[] {
+  const uses = memoryUses(instructions, rules.isa.stackPointer);
+  return registerEdges(instructions).concat(
+    memoryEdges(uses, rules),
+    stackEdges(uses),
+    barrierEdges(instructions, rules),
+  );
+}

@@ -1,0 +1,95 @@
+/** The dependence graph of a block: the one thing that every heuristic works on. */
+import type { Instruction } from '../isa/instruction.ts';
+import { dependences, type Edge, type Rules } from './dependences.ts';
+import { unitClassOf, type UnitClass } from './target.ts';
+
+export interface Node {
+  /** Its place in the source order. Every edge leads to a greater index. */
+  readonly index: number;
+  readonly instruction: Instruction;
+  readonly unitClass: UnitClass | undefined;
+  /** Over edges of every kind. Like the lists below, in source order and without repeats. */
+  readonly predecessors: Node[];
+  readonly successors: Node[];
+  /** Over true dependences only. */
+  readonly producers: Node[];
+  readonly consumers: Node[];
+  /** The consumers of what it loads, as against a base register that it updates. */
+  readonly loadConsumers: Node[];
+}
+
+export interface Graph {
+  /** In source order. */
+  readonly nodes: readonly Node[];
+  readonly edges: readonly Edge[];
+}
+
+/** Every node of a graph, once. */
+export type Order = readonly Node[];
+
+function include(nodes: Node[], node: Node): void {
+  const after = nodes.findLastIndex((other) => other.index <= node.index);
+  if (after < 0 || nodes[after] !== node) nodes.splice(after + 1, 0, node);
+}
+
+const loadsInto = ({ operations }: Instruction, register: number): boolean =>
+  operations.some(({ kind, writes }) => kind === 'load' && writes.includes(register));
+
+export function buildGraph(instructions: readonly Instruction[], rules: Rules): Graph {
+  const nodes = instructions.map((instruction, index): Node => ({
+    index,
+    instruction,
+    unitClass: unitClassOf(instruction.operations[0].kind),
+    predecessors: [],
+    successors: [],
+    producers: [],
+    consumers: [],
+    loadConsumers: [],
+  }));
+  const edges = dependences(instructions, rules);
+  for (const edge of edges) {
+    const [from, to] = [nodes[edge.from], nodes[edge.to]];
+    include(from.successors, to);
+    include(to.predecessors, from);
+    if (edge.kind !== 'true') continue;
+    include(from.consumers, to);
+    include(to.producers, from);
+    if (loadsInto(from.instruction, edge.register)) include(from.loadConsumers, to);
+  }
+  return { nodes, edges };
+}
+
+/** Where each node stands in an order, by index. */
+export function positionsIn(order: Order): number[] {
+  const positions = new Array<number>(order.length);
+  order.forEach((node, position) => (positions[node.index] = position));
+  return positions;
+}
+
+/** An edge that the order runs against, if there is one. */
+export function brokenEdge(graph: Graph, order: Order): Edge | undefined {
+  const positions = positionsIn(order);
+  return graph.edges.find(({ from, to }) => !(positions[from] < positions[to]));
+}
+
+/** By index, each node's successors that no longer path also reaches. */
+export function immediateSuccessors({ nodes }: Graph): Node[][] {
+  const bit = (node: Node): bigint => 1n << BigInt(node.index);
+  const descendants = new Array<bigint>(nodes.length);
+  const immediate = new Array<Node[]>(nodes.length);
+  for (const { index, successors } of nodes.toReversed()) {
+    const distant = successors.reduce((all, next) => all | descendants[next.index], 0n);
+    immediate[index] = successors.filter((next) => (distant & bit(next)) === 0n);
+    descendants[index] = immediate[index].reduce((all, next) => all | bit(next), distant);
+  }
+  return immediate;
+}
+
+/** By index, the edges on the longest path from each node to a leaf. */
+export function heights({ nodes }: Graph): number[] {
+  const height = new Array<number>(nodes.length);
+  for (const { index, successors } of nodes.toReversed()) {
+    height[index] = Math.max(0, ...successors.map((next) => height[next.index] + 1));
+  }
+  return height;
+}

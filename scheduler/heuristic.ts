@@ -1,0 +1,27 @@
+/** What a heuristic is, and the options that all of them share. */
+import { z } from 'zod';
+import { memoryOrders } from './dependences.ts';
+import type { Graph, Order } from './graph.ts';
+import type { Target } from './target.ts';
+
+export interface Heuristic<Shape extends z.ZodRawShape = z.ZodRawShape> {
+  /** Its own options, each with a default. */
+  readonly options: Shape;
+  /** Must respect every edge of the graph. */
+  order(graph: Graph, target: Target, options: z.output<z.ZodObject<Shape>>): Order;
+}
+
+export const defineHeuristic = <Shape extends z.ZodRawShape>(heuristic: Heuristic<Shape>): Heuristic<Shape> =>
+  heuristic;
+
+/** Options come from files and from the command line, so a value may be text. */
+export const toggle = (byDefault: boolean): z.ZodType<boolean> =>
+  z.union([z.boolean(), z.stringbool()], 'expected true or false').default(byDefault);
+
+export const sharedOptions = {
+  disambiguate: toggle(true),
+  /** The default depends on the program. */
+  keepMemoryOrder: z.enum(memoryOrders).optional(),
+  /** A longer block is scheduled in pieces, which keeps the cost linear in the size of the program. */
+  window: z.coerce.number().int().min(2).max(1024).default(128),
+};

@@ -1,0 +1,95 @@
+/**
+ * Penalise True Dependencies (Sotelo-Salazar 2003, chapter 5). It repairs the given order by greedy single
+ * moves: each puts an unrelated instruction behind a penalised one, and must lower the penalties.
+ */
+import { positionsIn, type Node } from '../graph.ts';
+import { defineHeuristic, toggle } from '../heuristic.ts';
+import { consecutive, contribution, loadNextButOne, nearMiss, resource, type Penalty } from '../penalties.ts';
+import { groups } from '../subgraphs.ts';
+
+type Filter = (filler: Node, penalised: Node) => boolean;
+
+interface Phase {
+  readonly repairs: Penalty;
+  /** A move must lower these totals, compared in turn. So every phase ends. */
+  readonly key: readonly Penalty[];
+  readonly allows: Filter;
+}
+
+class Arrangement {
+  private positions: number[];
+
+  constructor(readonly order: Node[]) {
+    this.positions = positionsIn(order);
+  }
+
+  improve(phase: Phase): void {
+    for (const level of phase.repairs.levels) while (this.sweep(phase, level));
+  }
+
+  private sweep(phase: Phase, level: number): boolean {
+    let hasMoved = false;
+    for (const { index } of [...this.order]) {
+      const position = this.positions[index];
+      if (phase.repairs.at(this.order, position) === level && this.repair(position, phase)) hasMoved = true;
+    }
+    return hasMoved;
+  }
+
+  /** Takes the first filler that helps: from the left before the right, and nearest first. */
+  private repair(position: number, { key, allows }: Phase): boolean {
+    const { order, positions } = this;
+    const penalised = order[position];
+    const isAfter = ({ index }: Node): boolean => positions[index] > position;
+    for (let from = position - 1; from >= 0; from--) {
+      const isFree = order[from].successors.every(isAfter);
+      if (isFree && allows(order[from], penalised) && this.moveIfBetter(from, position, key)) return true;
+    }
+    for (let from = position + 2; from < order.length; from++) {
+      const isFree = !order[from].predecessors.some(isAfter);
+      if (isFree && allows(order[from], penalised) && this.moveIfBetter(from, position + 1, key)) return true;
+    }
+    return false;
+  }
+
+  private moveIfBetter(from: number, to: number, key: Phase['key']): boolean {
+    const { order } = this;
+    const before = key.map((penalty) => contribution(penalty, order, from));
+    order.splice(to, 0, ...order.splice(from, 1));
+    const changes = key.map((penalty, rank) => contribution(penalty, order, to) - before[rank]);
+    const isBetter = (changes.find((change) => change !== 0) ?? 0) < 0;
+    if (isBetter) this.positions = positionsIn(order);
+    else order.splice(from, 0, ...order.splice(to, 1));
+    return isBetter;
+  }
+}
+
+export const ptd = defineHeuristic({
+  options: {
+    /** Each data phase first takes its fillers from other subgraphs only. */
+    subgraphs: toggle(true),
+    /** Each data phase then takes them from anywhere. This pass is ours. */
+    anyFiller: toggle(true),
+  },
+  order(graph, target, options) {
+    const filters: Filter[] = [];
+    if (options.subgraphs) {
+      const group = groups(graph);
+      filters.push((filler, penalised) => group[filler.index] !== group[penalised.index]);
+    }
+    if (options.anyFiller || !options.subgraphs) filters.push(() => true);
+    const busyUnit = resource(target);
+    const phases: Phase[] = [
+      { repairs: busyUnit, key: [busyUnit], allows: (filler, it) => filler.unitClass !== it.unitClass },
+      ...filters.map((allows) => ({ repairs: consecutive, key: [consecutive, loadNextButOne], allows })),
+      ...filters.map((allows) => ({
+        repairs: nearMiss,
+        key: [consecutive, loadNextButOne, nearMiss],
+        allows,
+      })),
+    ];
+    const arrangement = new Arrangement([...graph.nodes]);
+    for (const phase of phases) arrangement.improve(phase);
+    return arrangement.order;
+  },
+});
