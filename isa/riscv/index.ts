@@ -28,6 +28,7 @@ export function riscv(xlen: 32 | 64): Isa {
     visibleRegisters: registers.visible,
     stackPointer: registers.named('sp'),
     linkRegister: registers.named('ra'),
+    resultRegisters: [registers.named('a0'), registers.named('a1')],
     decode(fetch, address) {
       const low = fetch(address, 2);
       if (low === undefined) return undefined;

@@ -1,0 +1,61 @@
+/** Every address at which control might arrive other than from the instruction before. */
+import range from 'lodash/range.js';
+import type { Flow } from './flow.ts';
+import type { Program } from './program.ts';
+import type { Proof } from './proof.ts';
+import type { Survey } from './survey.ts';
+import { possibleTargets } from './tables.ts';
+import { lowWordOf, type TableEntry } from './values.ts';
+
+/** In vectored mode, which the low bit selects, each cause of a trap enters one word further on. */
+const VECTORED_CAUSES = 64;
+
+export interface Findings {
+  readonly program: Program;
+  readonly survey: Survey;
+  readonly flow: Flow;
+  readonly proof: Proof;
+}
+
+/** Tries every alignment, in case data put the survey out of step. */
+function* targetsOfUnprovedCode({ program, proof }: Findings): Generator<number> {
+  for (const { start, end } of program.code) {
+    for (let address = start; address < end; address++) {
+      const target = proof.covers(address) ? undefined : program.instructionAt(address)?.transfer?.target;
+      if (target !== undefined) yield target;
+    }
+  }
+}
+
+function* computedTargets({ program, survey, flow, proof }: Findings): Generator<number> {
+  const isInstruction = (address: number): boolean => proof.code.has(address);
+  for (const fact of [...flow.jumps.values()].flatMap(({ targets }) => targets)) {
+    if (fact.kind === 'constant') yield lowWordOf(fact.value);
+    if (fact.kind === 'entry') yield* possibleTargets(program, survey, fact, isInstruction);
+  }
+  // Any object that begins like a table of offsets from itself may be one whose jump was not seen.
+  for (const table of new Set([...survey.interpreter.references, ...flow.interpreter.references])) {
+    const entry: TableEntry = { kind: 'entry', table, base: table, bytes: 4, signed: true };
+    const first = program.read(table, 4, true);
+    if (first && isInstruction(table + first)) yield* possibleTargets(program, survey, entry, isInstruction);
+  }
+}
+
+export function entrances(findings: Findings): Set<number> {
+  const { program, survey, flow, proof } = findings;
+  const vectors = [...survey.interpreter.vectors, ...flow.interpreter.vectors];
+  const addresses = [
+    ...flow.roots,
+    ...program.elf.symbols.map(({ address }) => address),
+    ...[...proof.code.values()].flatMap(({ transfer }) => transfer?.target ?? []),
+    ...targetsOfUnprovedCode(findings),
+    ...computedTargets(findings),
+    ...[...flow.jumps.values()].flatMap(({ cases }) => [...cases]),
+    ...survey.interpreter.constants,
+    ...flow.interpreter.constants,
+    ...[...survey.pointers].filter(([, places]) => !places.every((it) => proof.covers(it))).map(([to]) => to),
+    ...vectors.filter((base) => base & 1).flatMap((base) => range(base, base + 4 * VECTORED_CAUSES, 4)),
+  ];
+  // A jump ignores the lowest bit.
+  return new Set(addresses.map((address) => address - (address & 1)));
+}

@@ -1,0 +1,169 @@
+/**
+ * Follows control from every known way into the program, propagating what registers may hold, to learn
+ * where each computed jump can go. It follows doubtful paths too: what is code is decided afterwards.
+ */
+import sortedIndex from 'lodash/sortedIndex.js';
+import type { Instruction } from '../../../isa/instruction.ts';
+import { ILLEGAL } from '../../../isa/table.ts';
+import { Functions, functionSymbols, hasPrologue } from './functions.ts';
+import { copyOf, Interpreter, type State } from './interpreter.ts';
+import { ascending, following, isCall, mayFallThrough, mayNotComeBack, type Program } from './program.ts';
+import type { Survey } from './survey.ts';
+import { isAbsolute, isRelative, likelyTargets } from './tables.ts';
+import { lowWordOf, type Fact, type Facts } from './values.ts';
+
+export interface ComputedJump {
+  targets: Facts;
+  /** What its tables hold. */
+  readonly cases: Set<number>;
+  /** Where it may go if it jumps through a pointer: the addresses that are taken in its own function. */
+  readonly labels: Set<number>;
+  /** It links, if only by way of the instruction before. */
+  isCall: boolean;
+}
+
+export class Flow {
+  readonly interpreter: Interpreter;
+  /** The entry point, function symbols, trap vectors, and prologues whose addresses are taken. */
+  readonly roots = new Set<number>();
+  readonly reached = new Set<Instruction>();
+  readonly jumps = new Map<Instruction, ComputedJump>();
+  /** The bytes of the jump tables that lie among the code. */
+  readonly tableBytes = new Set<number>();
+  private readonly states = new Map<number, State>();
+  private readonly pending = new Set<number>();
+  private readonly functionStarts: ReadonlySet<number>;
+  private readonly functions: Functions;
+  private readonly pointerJumps = new Map<Instruction, State>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly survey: Survey,
+  ) {
+    this.interpreter = new Interpreter(program);
+    const declared = [program.elf.entry, ...functionSymbols(program).map(({ address }) => address)];
+    this.functionStarts = new Set([...declared, ...survey.callTargets]);
+    this.functions = new Functions(program, this.functionStarts);
+    for (const address of declared) this.addRoot(address);
+    while (this.pending.size > 0) {
+      // A set yields what is added to it during the loop.
+      for (const start of this.pending) this.walk(start);
+      this.enterTakenAddresses();
+    }
+  }
+
+  /** The address lies in an instruction that was reached. */
+  covers(address: number): boolean {
+    const { alignment } = this.program.isa;
+    for (let start = address - (address % alignment); start > address - 4; start -= alignment) {
+      const instruction = this.program.instructionAt(start);
+      if (instruction && this.reached.has(instruction) && address < start + instruction.size) return true;
+    }
+    return false;
+  }
+
+  /** Every target that the fact allows is known, or is a pointer that was made elsewhere. */
+  isResolved(fact: Fact): boolean {
+    if (fact.kind !== 'entry') return ['constant', 'opaque', 'link'].includes(fact.kind);
+    const { program, survey } = this;
+    return isAbsolute(fact) || (isRelative(program, fact) && likelyTargets(program, survey, fact).length > 0);
+  }
+
+  private addRoot(address: number): void {
+    if (this.roots.has(address) || !this.program.mayHoldInstruction(address)) return;
+    this.roots.add(address);
+    this.flowTo(address, this.interpreter.entryState(address));
+  }
+
+  private enterTakenAddresses(): void {
+    const { program, survey, interpreter } = this;
+    // The low bits of a vector register choose a mode.
+    for (const vector of interpreter.vectors) this.addRoot(vector - (vector % program.isa.alignment));
+    const taken = [...survey.pointers.keys(), ...survey.interpreter.references, ...interpreter.references];
+    const unreached = ascending(new Set(taken)).filter(
+      (address) => program.mayHoldInstruction(address) && !this.covers(address),
+    );
+    for (const address of unreached) if (hasPrologue(program, address)) this.addRoot(address);
+    for (const [instruction, state] of this.pointerJumps) {
+      const { start, end } = this.functions.around(instruction.address);
+      for (const label of unreached.slice(sortedIndex(unreached, start), sortedIndex(unreached, end))) {
+        if (this.roots.has(label) || interpreter.accessedCode.has(label)) continue;
+        this.jumps.get(instruction)?.labels.add(label);
+        this.flowTo(label, state);
+      }
+    }
+  }
+
+  private flowTo(address: number, state: State): void {
+    const known = this.states.get(address);
+    if (!known) this.states.set(address, copyOf(state));
+    if (!known || this.interpreter.merge(known, state)) this.pending.add(address);
+  }
+
+  private walk(start: number): void {
+    const { program, interpreter, survey } = this;
+    this.pending.delete(start);
+    const state = copyOf(this.states.get(start)!);
+    for (let address = start; ;) {
+      const instruction = program.instructionAt(address);
+      if (!instruction || (instruction.name === ILLEGAL && instruction.word === 0)) return;
+      this.reached.add(instruction);
+      const link = state.registers[program.isa.linkRegister.index];
+      const targets = interpreter.execute(instruction, state);
+      if (targets) return this.transfer(instruction, targets, link, state);
+      if (mayNotComeBack(instruction)) return this.comeBack(instruction, state);
+      address += instruction.size;
+      if (this.states.has(address) || survey.branchTargets.has(address)) return this.flowTo(address, state);
+    }
+  }
+
+  private transfer(instruction: Instruction, targets: Facts, link: Facts, state: State): void {
+    const { target, delaySlot } = instruction.transfer!;
+    const next = following(instruction);
+    const notTaken = delaySlot === 'ifTaken' ? copyOf(state) : state;
+    const slot = delaySlot && this.program.instructionAt(instruction.address + instruction.size);
+    if (slot) {
+      this.reached.add(slot);
+      this.interpreter.execute(slot, state);
+    }
+    if (mayFallThrough(instruction)) this.flowTo(next, notTaken);
+    // Early ARM code calls through a register by setting the link register first.
+    const isLinked = link.length === 1 && link[0].kind === 'constant' && lowWordOf(link[0].value) === next;
+    const calls = isCall(instruction) || (isLinked && target !== next);
+    const addresses = target === undefined ? this.resolve(instruction, targets, calls, state) : [target];
+    const linkIndex = instruction.writes.at(0);
+    for (const to of addresses) this.flowTo(to, calls ? this.interpreter.entryState(to, linkIndex) : state);
+    if (calls) this.comeBack(instruction, state);
+  }
+
+  private comeBack(instruction: Instruction, state: State): void {
+    const next = following(instruction);
+    this.interpreter.returnTo(state);
+    // A call that never returns can be the last thing in a function.
+    if (!this.functionStarts.has(next)) this.flowTo(next, state);
+    else if (!this.states.has(next)) this.flowTo(next, this.interpreter.entryState(next));
+  }
+
+  private resolve(instruction: Instruction, targets: Facts, calls: boolean, state: State): number[] {
+    const jump = this.jumps.get(instruction) ?? {
+      targets,
+      cases: new Set(),
+      labels: new Set(),
+      isCall: calls,
+    };
+    jump.targets = this.interpreter.values.union(jump.targets, targets);
+    this.jumps.set(instruction, jump);
+    const staysInFunction = !calls && instruction.transfer?.role !== 'return';
+    return targets.flatMap((fact) => {
+      if (fact.kind === 'constant') return [lowWordOf(fact.value)];
+      if (fact.kind === 'opaque' && staysInFunction) this.pointerJumps.set(instruction, copyOf(state));
+      if (fact.kind !== 'entry' || !this.isResolved(fact) || (calls && isAbsolute(fact))) return [];
+      const cases = likelyTargets(this.program, this.survey, fact);
+      for (const address of cases) jump.cases.add(address);
+      if (this.program.isInCode(fact.table)) {
+        for (let at = 0; at < cases.length * fact.bytes; at++) this.tableBytes.add(fact.table + at);
+      }
+      return cases;
+    });
+  }
+}
