@@ -39,7 +39,7 @@ function* reservedSequence(program: Program, first: Instruction): Generator<Inst
 
 function pinnedInstructions({ program, flow }: Findings): Set<Instruction> {
   const pinned = new Set<Instruction>();
-  for (const instruction of flow.reached) {
+  for (const instruction of flow.reached.values()) {
     const { address, size, transfer, accesses } = instruction;
     const slot = transfer?.delaySlot && program.instructionAt(address + size);
     if (slot) pinned.add(slot);

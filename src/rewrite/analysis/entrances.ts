@@ -21,7 +21,9 @@ export interface Findings {
 function* targetsOfUnprovedCode({ program, proof }: Findings): Generator<number> {
   for (const { start, end } of program.code) {
     for (let address = start; address < end; address++) {
-      const target = proof.covers(address) ? undefined : program.instructionAt(address)?.transfer?.target;
+      const target = proof.code.covers(address)
+        ? undefined
+        : program.instructionAt(address)?.transfer?.target;
       if (target !== undefined) yield target;
     }
   }
@@ -53,7 +55,9 @@ export function entrances(findings: Findings): Set<number> {
     ...[...flow.jumps.values()].flatMap(({ cases }) => [...cases]),
     ...survey.interpreter.constants,
     ...flow.interpreter.constants,
-    ...[...survey.pointers].filter(([, places]) => !places.every((it) => proof.covers(it))).map(([to]) => to),
+    ...[...survey.pointers]
+      .filter(([, places]) => !places.every((it) => proof.code.covers(it)))
+      .map(([to]) => to),
     ...vectors.filter((base) => base & 1).flatMap((base) => range(base, base + 4 * VECTORED_CAUSES, 4)),
   ];
   // A jump ignores the lowest bit.

@@ -6,11 +6,12 @@ import sortedIndex from 'lodash/sortedIndex.js';
 import type { Instruction } from '../../../isa/instruction.ts';
 import { ILLEGAL } from '../../../isa/table.ts';
 import { Functions, functionSymbols, hasPrologue } from './functions.ts';
+import { Listing } from './listing.ts';
 import { copyOf, Interpreter, type State } from './interpreter.ts';
 import { ascending, following, isCall, mayFallThrough, mayNotComeBack, type Program } from './program.ts';
 import type { Survey } from './survey.ts';
 import { isAbsolute, isRelative, likelyTargets } from './tables.ts';
-import { lowWordOf, type Fact, type Facts } from './values.ts';
+import { isPointer, lowWordOf, type Fact, type Facts } from './values.ts';
 
 export interface ComputedJump {
   targets: Facts;
@@ -26,12 +27,13 @@ export class Flow {
   readonly interpreter: Interpreter;
   /** The entry point, function symbols, trap vectors, and prologues whose addresses are taken. */
   readonly roots = new Set<number>();
-  readonly reached = new Set<Instruction>();
+  readonly reached = new Listing();
   readonly jumps = new Map<Instruction, ComputedJump>();
   /** The bytes of the jump tables that lie among the code. */
   readonly tableBytes = new Set<number>();
   private readonly states = new Map<number, State>();
-  private readonly pending = new Set<number>();
+  /** Negated and sorted, so that the lowest address is taken first: paths then meet before they go on. */
+  private readonly pending: number[] = [];
   private readonly functionStarts: ReadonlySet<number>;
   private readonly functions: Functions;
   private readonly pointerJumps = new Map<Instruction, State>();
@@ -45,26 +47,15 @@ export class Flow {
     this.functionStarts = new Set([...declared, ...survey.callTargets]);
     this.functions = new Functions(program, this.functionStarts);
     for (const address of declared) this.addRoot(address);
-    while (this.pending.size > 0) {
-      // A set yields what is added to it during the loop.
-      for (const start of this.pending) this.walk(start);
+    while (this.pending.length > 0) {
+      while (this.pending.length > 0) this.walk(Math.abs(this.pending.pop()!));
       this.enterTakenAddresses();
     }
   }
 
-  /** The address lies in an instruction that was reached. */
-  covers(address: number): boolean {
-    const { alignment } = this.program.isa;
-    for (let start = address - (address % alignment); start > address - 4; start -= alignment) {
-      const instruction = this.program.instructionAt(start);
-      if (instruction && this.reached.has(instruction) && address < start + instruction.size) return true;
-    }
-    return false;
-  }
-
   /** Every target that the fact allows is known, or is a pointer that was made elsewhere. */
   isResolved(fact: Fact): boolean {
-    if (fact.kind !== 'entry') return ['constant', 'opaque', 'link'].includes(fact.kind);
+    if (fact.kind !== 'entry') return isPointer(fact);
     const { program, survey } = this;
     return isAbsolute(fact) || (isRelative(program, fact) && likelyTargets(program, survey, fact).length > 0);
   }
@@ -81,7 +72,7 @@ export class Flow {
     for (const vector of interpreter.vectors) this.addRoot(vector - (vector % program.isa.alignment));
     const taken = [...survey.pointers.keys(), ...survey.interpreter.references, ...interpreter.references];
     const unreached = ascending(new Set(taken)).filter(
-      (address) => program.mayHoldInstruction(address) && !this.covers(address),
+      (address) => program.mayHoldInstruction(address) && !this.reached.covers(address),
     );
     for (const address of unreached) if (hasPrologue(program, address)) this.addRoot(address);
     for (const [instruction, state] of this.pointerJumps) {
@@ -95,14 +86,16 @@ export class Flow {
   }
 
   private flowTo(address: number, state: State): void {
+    if (!this.program.mayHoldInstruction(address)) return;
     const known = this.states.get(address);
     if (!known) this.states.set(address, copyOf(state));
-    if (!known || this.interpreter.merge(known, state)) this.pending.add(address);
+    else if (!this.interpreter.merge(known, state)) return;
+    const place = sortedIndex(this.pending, -address);
+    if (this.pending[place] !== -address) this.pending.splice(place, 0, -address);
   }
 
   private walk(start: number): void {
     const { program, interpreter, survey } = this;
-    this.pending.delete(start);
     const state = copyOf(this.states.get(start)!);
     for (let address = start; ;) {
       const instruction = program.instructionAt(address);

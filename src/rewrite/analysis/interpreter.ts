@@ -56,8 +56,9 @@ export class Interpreter {
     const { registers } = state;
     const { resultRegisters } = this.program.isa;
     registers.forEach((facts, index) => {
-      const isNumber = facts[0].kind === 'constant' && !this.values.isAddress(facts[0]);
-      if (isNumber || !resultRegisters) registers[index] = this.values.union(facts, OPAQUE);
+      const isNumber = facts.length === 1 && facts[0].kind === 'constant' && !this.values.isAddress(facts[0]);
+      if (isNumber) registers[index] = OPAQUE;
+      else if (!resultRegisters) registers[index] = this.values.union(facts, OPAQUE);
     });
     for (const { index } of resultRegisters ?? []) registers[index] = OPAQUE;
   }
@@ -66,7 +67,7 @@ export class Interpreter {
   merge(state: State, more: State): boolean {
     let hasGrown = false;
     const grown = (known: Facts, added: Facts): Facts => {
-      const all = this.values.union(known, added);
+      const all = known === added ? known : this.values.union(known, added);
       hasGrown ||= all !== known;
       return all;
     };

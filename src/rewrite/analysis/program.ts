@@ -71,6 +71,10 @@ export class Program {
   readonly declaredData: readonly Range[];
   private readonly fetch: Fetch;
   private readonly view: DataView;
+  private readonly byWord = {
+    2: new Map<number | undefined, Instruction>(),
+    4: new Map<number | undefined, Instruction>(),
+  };
   private readonly decoded = new Map<number, Instruction>();
 
   constructor({ elf, isa }: Executable) {
@@ -111,7 +115,7 @@ export class Program {
   instructionAt(address: number): Instruction | undefined {
     const known = this.decoded.get(address);
     if (known || !this.mayHoldInstruction(address)) return known;
-    const instruction = this.isa.decode(this.fetch, address);
+    const instruction = this.decode(address);
     const fits = instruction && this.isInCode(address + instruction.size - 1);
     if (fits) this.decoded.set(address, instruction);
     return fits ? instruction : undefined;
@@ -127,5 +131,17 @@ export class Program {
     if (bytes === 2) return signed ? view.getInt16(at, little) : view.getUint16(at, little);
     if (bytes === 4) return signed ? view.getInt32(at, little) : view.getUint32(at, little);
     return Number(view.getBigInt64(at, little));
+  }
+
+  /** Most words recur and mean the same everywhere. Sharing their IR saves much time and memory. */
+  private decode(address: number): Instruction | undefined {
+    const { byWord, fetch } = this;
+    const twin = byWord[2].get(fetch(address, 2)) ?? byWord[4].get(fetch(address, 4));
+    if (twin) return { ...twin, address };
+    const instruction = this.isa.decode(fetch, address);
+    // What a barrier does may depend on its neighbours.
+    const isShareable = instruction && !instruction.readsPc && !instruction.isBarrier;
+    if (isShareable) byWord[instruction.size === 2 ? 2 : 4].set(instruction.word, instruction);
+    return instruction;
   }
 }

@@ -4,6 +4,7 @@ import type { Instruction } from '../../../isa/instruction.ts';
 import { ILLEGAL } from '../../../isa/table.ts';
 import type { Flow } from './flow.ts';
 import { Functions } from './functions.ts';
+import { Listing } from './listing.ts';
 import { following, isCall, mayFallThrough, mayNotComeBack, type Program } from './program.ts';
 import type { Survey } from './survey.ts';
 import { lowWordOf } from './values.ts';
@@ -12,19 +13,27 @@ import { lowWordOf } from './values.ts';
 type Claim =
   /** A root, or where a proved instruction goes. */
   | 'target'
-  /** It follows a branch, call or trap. That may never come back, and then data may follow instead. */
-  | 'successor'
+  /** It follows a conditional branch. That may always be taken, and then data may follow instead. */
+  | 'fallThrough'
+  /** It follows a call or trap, and many of those never come back. */
+  | 'comeback'
   /** A jump table holds it, but the table's length is a guess. */
   | 'case';
 
+function hasByteIn({ address, size }: Instruction, bytes: ReadonlySet<number>): boolean {
+  for (let at = address; at < address + size; at++) if (bytes.has(at)) return true;
+  return false;
+}
+
 export class Proof {
-  /** By address. */
-  readonly code = new Map<number, Instruction>();
+  readonly code = new Listing();
   /** The bytes among the code that are known to be data. */
   readonly data: ReadonlySet<number>;
   readonly functionStarts: Set<number>;
-  private readonly covered = new Set<number>();
-  private readonly taken: ReadonlySet<number>;
+  /** Addresses that code makes or accesses. */
+  private readonly used: ReadonlySet<number>;
+  /** Addresses that the survey came across, many of them by chance. */
+  private readonly mentioned: ReadonlySet<number>;
   private readonly declared: Functions;
   private claims: [address: number, claim: Claim][];
 
@@ -35,12 +44,10 @@ export class Proof {
   ) {
     const declaredData = program.declaredData.flatMap(({ start, end }) => range(start, end));
     this.data = new Set([...declaredData, ...flow.interpreter.accessedCode, ...flow.tableBytes]);
-    const pointers = [...survey.pointers].filter(([, places]) => places.some((place) => !flow.covers(place)));
-    this.taken = new Set([
-      ...pointers.map(([address]) => address),
-      ...survey.interpreter.references,
-      ...flow.interpreter.references,
-    ]);
+    this.used = new Set([...flow.interpreter.references, ...survey.interpreter.accessedCode]);
+    const isPointer = (place: number): boolean => place % 4 === 0 && !flow.reached.covers(place);
+    const pointers = [...survey.pointers].filter(([, places]) => places.some(isPointer));
+    this.mentioned = new Set([...pointers.map(([address]) => address), ...survey.interpreter.references]);
     this.declared = new Functions(program, []);
     this.functionStarts = new Set(flow.roots);
     this.claims = [...flow.roots].map((address) => [address, 'target']);
@@ -53,20 +60,17 @@ export class Proof {
     }
   }
 
-  covers(address: number): boolean {
-    return this.covered.has(address - (address % this.program.isa.alignment));
-  }
-
   private prove(start: number, claim: Claim): boolean {
     if (this.code.has(start)) return true;
     const run = claim === 'case' && !this.adjoinsCode(start) ? undefined : this.runFrom(start);
-    if (!run || run.some((it) => this.touches(it, this.data))) return false;
+    if (!run) return false;
+    const touches = (bytes: ReadonlySet<number>): boolean => run.some((it) => hasByteIn(it, bytes));
+    if (touches(this.data)) return false;
     // Data matters only if something refers to it.
-    if (claim === 'successor' && run.some((it) => this.touches(it, this.taken))) return false;
+    if ((claim === 'fallThrough' || claim === 'comeback') && touches(this.used)) return false;
+    if (claim === 'comeback' && !this.declared.declaredAround(start) && touches(this.mentioned)) return false;
     for (const instruction of run) {
-      const { address, size } = instruction;
-      this.code.set(address, instruction);
-      for (let at = address; at < address + size; at += this.program.isa.alignment) this.covered.add(at);
+      this.code.add(instruction);
       if (instruction.transfer || mayNotComeBack(instruction)) this.claimExits(instruction);
     }
     return true;
@@ -78,8 +82,7 @@ export class Proof {
     let end = Infinity;
     for (let address = start; address < end && !this.code.has(address);) {
       const instruction = this.program.instructionAt(address);
-      if (!instruction || instruction.name === ILLEGAL || !this.flow.reached.has(instruction))
-        return undefined;
+      if (!instruction || instruction.name === ILLEGAL || !this.flow.reached.has(address)) return undefined;
       run.push(instruction);
       if (instruction.transfer || mayNotComeBack(instruction)) end = Math.min(end, following(instruction));
       address += instruction.size;
@@ -87,14 +90,9 @@ export class Proof {
     return run;
   }
 
-  private touches({ address, size }: Instruction, bytes: ReadonlySet<number>): boolean {
-    for (let at = address; at < address + size; at++) if (bytes.has(at)) return true;
-    return false;
-  }
-
   private adjoinsCode(address: number): boolean {
     const isDeclared = this.declared.declaredAround(address) !== undefined;
-    return isDeclared || this.covers(address - 1) || this.data.has(address - 1);
+    return isDeclared || this.code.covers(address - 1) || this.data.has(address - 1);
   }
 
   private claimExits(instruction: Instruction): void {
@@ -104,7 +102,8 @@ export class Proof {
     const next = following(instruction);
     // Where the caller sets the link register by hand, that is what takes the address.
     if (calls && !isCall(instruction)) claims.push([next, 'case']);
-    else if (calls || mayFallThrough(instruction)) claims.push([next, 'successor']);
+    else if (calls || mayNotComeBack(instruction)) claims.push([next, 'comeback']);
+    else if (mayFallThrough(instruction)) claims.push([next, 'fallThrough']);
 
     const direct = instruction.transfer?.target;
     const facts = jump?.targets ?? [];

@@ -32,7 +32,7 @@ export type Facts = readonly Fact[];
 export const OPAQUE: Facts = [{ kind: 'opaque' }];
 export const COMPUTED: Facts = [{ kind: 'computed' }];
 
-/** Any more are taken to be `computed`, which ends the analysis of loops. */
+/** Any more lose their detail, which ends the analysis of loops. */
 const MOST_FACTS = 4;
 
 export const lowWordOf = (value: Value): number => Number(coerce('i32', value)) >>> 0;
@@ -41,12 +41,20 @@ export const lowWordOf = (value: Value): number => Number(coerce('i32', value)) 
 export const baseOf = (fact: Fact): number | undefined =>
   fact.kind === 'indexed' || (fact.kind === 'entry' && fact.base !== 0) ? fact.base : undefined;
 
+/** If it points to code, it does so at an address that was noted when it was made. */
+export const isPointer = ({ kind }: Fact): boolean =>
+  kind === 'constant' || kind === 'opaque' || kind === 'link';
+
 function isSame(first: Fact, second: Fact): boolean {
   if (first === second) return true;
   if (first.kind !== second.kind) return false;
   for (const key in first) if (first[key as keyof Fact] !== second[key as keyof Fact]) return false;
   return true;
 }
+
+/** Whatever must be feared of an opaque value must be feared of a computed one. */
+const allows = (facts: Facts, fact: Fact): boolean =>
+  facts.some((other) => isSame(other, fact) || (other.kind === 'computed' && fact.kind === 'opaque'));
 
 const conversions = new Set<OperatorName>(['signExtend', 'zeroExtend', 'lowWord']);
 
@@ -60,13 +68,11 @@ export class Values {
 
   /** Returns `known` itself if `more` adds nothing to it. */
   union(known: Facts, more: Facts): Facts {
-    if (known === more) return known;
     let all = known;
-    const has = (fact: Fact): boolean => all.some((other) => isSame(other, fact));
     for (const fact of more) {
-      if (has(fact)) continue;
+      if (allows(all, fact)) continue;
       const added = all.length === 0 ? fact : this.widened(fact, all.length);
-      if (!has(added)) all = [...all, added];
+      if (!allows(all, added)) all = [...all, added];
     }
     return all;
   }
@@ -95,9 +101,9 @@ export class Values {
 
   /** Only addresses are worth telling apart where paths meet. */
   private widened(fact: Fact, others: number): Fact {
-    if (fact.kind === 'constant' && !this.isAddress(fact)) return OPAQUE[0];
-    if (fact.kind === 'opaque') return fact;
-    return others >= MOST_FACTS || fact.kind === 'stack' ? COMPUTED[0] : fact;
+    const isDull = fact.kind === 'stack' || (fact.kind === 'constant' && !this.isAddress(fact));
+    if (!isDull && others < MOST_FACTS) return fact;
+    return isPointer(fact) ? OPAQUE[0] : COMPUTED[0];
   }
 
   private applyToOne(operator: OperatorName, type: ValueType, left: Fact, right: Fact): Fact {
