@@ -19,7 +19,7 @@ import { Translator } from './translator.ts';
 export type Stop =
   | { readonly reason: 'exit'; readonly exitCode: number; readonly note?: string }
   | { readonly reason: 'self-loop' | 'limit' | 'interrupt'; readonly address: number }
-  | { readonly reason: 'fault'; readonly address: number; readonly message: string };
+  | { readonly reason: 'fault' | 'error'; readonly address: number; readonly message: string };
 
 /** These change speed, never results. */
 export interface Tuning {
@@ -120,6 +120,10 @@ export class Engine implements Hart {
     this.alarm = { at: this.retired + instructions, ring };
   }
 
+  clearAlarm(): void {
+    this.alarm = undefined;
+  }
+
   private runFromAddress(chunkEnd: number): void {
     if (this.alarm && this.retired >= this.alarm.at) return this.ringAlarm();
     if (this.retired >= this.limit) return void (this.stop = { reason: 'limit', address: this.address });
@@ -174,7 +178,7 @@ export class Engine implements Hart {
 
   private ringAlarm(): void {
     const { alarm } = this;
-    this.alarm = undefined;
+    this.clearAlarm();
     alarm?.ring();
   }
 

@@ -3,8 +3,7 @@ import { Trap } from '../../isa/hart.ts';
 import type { Fetch } from '../../isa/instruction.ts';
 import type { AccessSize } from '../../isa/ir.ts';
 import type { Range } from '../elf/image.ts';
-import { UserError } from '../support/errors.ts';
-import { WASM_PAGE } from '../wasm/module.ts';
+import { reserveMemory, WASM_PAGE } from '../wasm/module.ts';
 import { GRANULE_BITS, placeEngine, type Layout } from './layout.ts';
 
 export const PAGE = 4096;
@@ -25,18 +24,10 @@ const OVERHANG = 7;
 
 const granuleOf = (address: number): number => address >>> GRANULE_BITS;
 
-function reserve(pages: number): WebAssembly.Memory {
-  try {
-    return new WebAssembly.Memory({ initial: pages, maximum: pages });
-  } catch {
-    throw new UserError('cannot reserve address space for the program: raise the limit of `ulimit -v`');
-  }
-}
-
 export class GuestMemory {
   /** All 4 GiB. Pages cost nothing until they are touched. */
   readonly pages = 2 ** 32 / WASM_PAGE;
-  readonly wasm = reserve(this.pages);
+  readonly wasm = reserveMemory(this.pages);
   readonly view = new DataView(this.wasm.buffer);
   readonly layout: Layout;
   /** Each is told, afterwards, of every change to memory that anyone watches. */
@@ -82,7 +73,7 @@ export class GuestMemory {
   }
 
   readonly fetch: Fetch = (address, bytes) =>
-    this.allows(address, bytes, Right.read) ? Number(this.unchecked(address, bytes)) : undefined;
+    this.allows(address, bytes, 'read') ? Number(this.unchecked(address, bytes)) : undefined;
 
   /** Unsigned; a bigint only for eight bytes. */
   load(address: number, bytes: AccessSize): number | bigint {
@@ -104,12 +95,12 @@ export class GuestMemory {
 
   /** A window on guest memory, for the host to read. */
   read(address: number, length: number): Uint8Array {
-    if (!this.allows(address, length, Right.read)) throw new Trap('load', address);
+    if (!this.allows(address, length, 'read')) throw new Trap('load', address);
     return this.window(address, length);
   }
 
   write(address: number, bytes: Uint8Array): void {
-    if (!this.allows(address, bytes.length, Right.write)) throw new Trap('store', address);
+    if (!this.allows(address, bytes.length, 'write')) throw new Trap('store', address);
     const range = { start: address, end: address + bytes.length };
     this.window(address, bytes.length).set(bytes);
     if (watchedIn(this.granules(range)).length > 0) this.tellWatchers(range);
@@ -124,18 +115,18 @@ export class GuestMemory {
   }
 
   private window(address: number, length: number): Uint8Array {
-    return new Uint8Array(this.wasm.buffer, address, length);
+    return length === 0 ? new Uint8Array() : new Uint8Array(this.wasm.buffer, address, length);
   }
 
   private granules({ start, end }: Range): Uint8Array {
     return end > start ? this.rights.subarray(granuleOf(start), granuleOf(end - 1) + 1) : new Uint8Array();
   }
 
-  private allows(address: number, length: number, right: number): boolean {
+  allows(address: number, length: number, access: 'read' | 'write'): boolean {
     if (length === 0) return true;
-    if (address < 0 || address + length > 2 ** 32) return false;
+    if (address < 0 || length < 0 || address + length > 2 ** 32) return false;
     for (let granule = granuleOf(address); granule <= granuleOf(address + length - 1); granule++) {
-      if ((this.rights[granule] & right) === 0) return false;
+      if ((this.rights[granule] & Right[access]) === 0) return false;
     }
     return true;
   }

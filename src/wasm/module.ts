@@ -1,4 +1,5 @@
 /** Turns function bodies into callable functions that share one memory. */
+import { UserError } from '../support/errors.ts';
 import { pushUnsigned, type Code } from './code.ts';
 import { valueTypes, type WasmType } from './opcodes.ts';
 
@@ -21,6 +22,14 @@ export interface ModulePlan {
 export type WasmFunction = (...parameters: number[]) => number;
 
 export const WASM_PAGE = 0x1_0000;
+
+export function reserveMemory(pages: number): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
+  } catch {
+    throw new UserError('cannot reserve address space for the program: raise the limit of `ulimit -v`');
+  }
+}
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, export: 7, code: 10 };

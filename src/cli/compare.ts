@@ -1,0 +1,96 @@
+import type { Command } from 'commander';
+import uniq from 'lodash/uniq.js';
+import type { Terminal } from '../host/world.ts';
+import { families } from '../machines/families.ts';
+import { compareReport } from '../report/compare.ts';
+import { printable } from '../report/format.ts';
+import { compare } from '../study/compare.ts';
+import { resolveMachines } from '../study/machine.ts';
+import { loadProgram } from '../study/program.ts';
+import type { RunResult } from '../study/result.ts';
+import type { Point } from '../study/run.ts';
+import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
+import {
+  commaList,
+  parseSettings,
+  runOptions,
+  schedulerOptions,
+  withRunFlags,
+  type RunFlags,
+} from './options.ts';
+import { checkOutputs, STANDARD_OUTPUT, statusOf, toJson, writeOutput } from './outputs.ts';
+import { clearProgress, print, progressOf, readInput, STDERR, STDOUT, tell } from './streams.ts';
+
+interface Flags extends RunFlags {
+  readonly machine?: string[];
+  readonly scheduler?: string[];
+  readonly csv?: string;
+}
+
+/** Every run reads the same standard input, and none is heard. */
+function replayingTerminals(): () => Terminal {
+  const reads: Uint8Array[] = [];
+  return () => {
+    let [index, offset] = [0, 0];
+    const read = (into: Uint8Array): number => {
+      if (into.length === 0) return 0;
+      reads[index] ??= Uint8Array.from(into.subarray(0, readInput(into)));
+      const part = reads[index].subarray(offset, offset + into.length);
+      into.set(part);
+      offset += part.length;
+      if (part.length > 0 && offset === reads[index].length) [index, offset] = [index + 1, 0];
+      return part.length;
+    };
+    return { read, write: () => {} };
+  };
+}
+
+function remarksOn({ program, machine, scheduler, error, exitCode, notes }: RunResult): string[] {
+  const failures = [...(error ? [error] : []), ...(exitCode ? [`exited with status ${exitCode}`] : [])];
+  return [
+    ...notes.map((note) => `${program.name}: ${note}`),
+    ...failures.map((failure) => `${program.name} on ${machine.name}, scheduler ${scheduler}: ${failure}`),
+  ];
+}
+
+async function compareAll(names: string[], flags: Flags, args: readonly string[]): Promise<void> {
+  const programs = names.map(loadProgram);
+  const machineNames = flags.machine ?? Object.keys(families);
+  const machines = await resolveMachines(machineNames, await parseSettings('--set', flags.set));
+  const schedulers = chooseSchedulers(flags.scheduler ?? [NO_SCHEDULER], await schedulerOptions(flags));
+  checkOutputs([flags.json, flags.csv], [...programs.map(({ path }) => path), ...machineNames]);
+
+  const points = programs.flatMap((program) =>
+    machines.flatMap((machine) => schedulers.map((scheduler): Point => ({ program, machine, scheduler }))),
+  );
+  const options = runOptions(flags, args);
+  const nextTerminal = replayingTerminals();
+  const result = await compare(points, (point) => ({
+    ...options,
+    terminal: nextTerminal(),
+    onProgress: progressOf(`run ${points.indexOf(point) + 1} of ${points.length}`),
+  }));
+  clearProgress();
+
+  print([flags.json, flags.csv].includes(STANDARD_OUTPUT) ? STDERR : STDOUT, compareReport(result));
+  for (const remark of uniq([...result.notes, ...result.runs.flatMap(remarksOn)])) tell(printable(remark));
+  if (flags.json !== undefined) writeOutput(flags.json, toJson(result));
+  if (flags.csv !== undefined) writeOutput(flags.csv, (await import('../report/csv.ts')).resultsCsv(result));
+  process.exitCode = Math.max(...result.runs.map(statusOf));
+}
+
+export function addCompare(unclocked: Command, args: readonly string[]): void {
+  const command = unclocked
+    .command('compare')
+    .usage('PROGRAM... [options] [-- program arguments]')
+    .description('run programs on several machines and schedulers, and give the speed-ups')
+    .argument('<programs...>', 'ELF files, or bundled programs')
+    .option('-m, --machine <a,b,...>', 'the machines, the baseline first (default: every family)', commaList)
+    .option('-s, --scheduler <a,b,...>', 'the schedulers, the baseline first (default: none)', commaList)
+    .option('--csv <file>', 'write one row for each run and seed; - for standard output')
+    .addHelpText(
+      'after',
+      '\nExample:\n  unclocked compare intmm sort -m micronet -s none,list,ptd --seeds 8',
+    );
+  withRunFlags(command).action((names: string[], flags: Flags) => compareAll(names, flags, args));
+}

@@ -1,0 +1,40 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { printable } from '../report/format.ts';
+import { describeError, UserError } from '../support/errors.ts';
+import { VERSION } from '../support/package.ts';
+import { addCompare } from './compare.ts';
+import { addDisasm } from './disasm.ts';
+import { addMachines } from './machines.ts';
+import { Status } from './outputs.ts';
+import { addPrograms } from './programs.ts';
+import { addRun } from './run.ts';
+import { addSchedule } from './schedule.ts';
+import { ClosedPipe, tell } from './streams.ts';
+
+const commands = [addRun, addCompare, addSchedule, addMachines, addPrograms, addDisasm];
+
+function statusAfter(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : Status.error;
+  if (error instanceof ClosedPipe) return Status.closedPipe;
+  if (error instanceof UserError) tell(printable(error.message));
+  else if (process.env.UNCLOCKED_DEBUG) console.error(error);
+  else tell(`internal error: ${describeError(error)} (UNCLOCKED_DEBUG=1 shows where)`);
+  return Status.error;
+}
+
+const words = process.argv.slice(2);
+const dashes = words.includes('--') ? words.indexOf('--') : words.length;
+
+const unclocked = new Command('unclocked')
+  .description('Runs, times and reschedules real programs on models of self-timed processors.')
+  .version(VERSION)
+  .exitOverride()
+  .configureOutput({ outputError: (message) => tell(message.trim().replace(/^error: /, '')) });
+for (const add of commands) add(unclocked, words.slice(dashes + 1));
+
+try {
+  await unclocked.parseAsync(words.slice(0, dashes), { from: 'user' });
+} catch (error) {
+  process.exitCode = statusAfter(error);
+}

@@ -1,0 +1,116 @@
+/** The options that several commands share. */
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Range } from '../elf/image.ts';
+import type { Change } from '../study/parameters.ts';
+import type { RunOptions } from '../study/run.ts';
+import { UserError } from '../support/errors.ts';
+import { parseValue } from '../support/yaml.ts';
+
+const MOST_SEEDS = 10_000;
+const LAST_SEED = 2 ** 31;
+
+export const wholeNumber =
+  (least: number, most = Number.MAX_SAFE_INTEGER) =>
+  (text: string): number => {
+    const value = text.trim() === '' ? NaN : Number(text.replaceAll('_', ''));
+    if (Number.isInteger(value) && value >= least && value <= most) return value;
+    const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`It must be a whole number ${range}.`);
+  };
+
+const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
+/** A list with commas, which may also be given a part at a time. */
+export function commaList(text: string, earlier: string[] = []): string[] {
+  const items = text.split(',').map((item) => item.trim());
+  if (items.includes('')) throw new InvalidArgumentError('It has an empty name.');
+  return [...earlier, ...items];
+}
+
+function memoryRange(text: string): Range {
+  const [, base, size, suffix] = /^(\w+):(0x[\da-f]+|\d+)([KMG]?)$/i.exec(text) ?? [];
+  const start = Number(base);
+  const end = start + Number(size) * 1024 ** ' KMG'.indexOf(suffix?.toUpperCase() || ' ');
+  if (Number.isInteger(start) && end > start && end <= 2 ** 32) return { start, end };
+  throw new InvalidArgumentError('It must be BASE:SIZE within 4 GiB, such as 0x80000000:64M.');
+}
+
+export interface SettingFlags {
+  readonly set?: string[];
+  readonly schedulerSet?: string[];
+}
+
+export const withMachineSettings = (command: Command): Command =>
+  command.option('--set <key=value>', "change a machine's parameter; repeatable", repeated);
+
+export const withSettings = (command: Command): Command =>
+  withMachineSettings(command).option(
+    '--scheduler-set <key=value>',
+    "change a scheduler's option; repeatable",
+    repeated,
+  );
+
+export function parseSettings(flag: string, settings: readonly string[] = []): Promise<Change[]> {
+  const parse = async (setting: string): Promise<Change> => {
+    const [, key, value] = /^([^=]+)=(.*)$/s.exec(setting) ?? [];
+    if (!key) throw new UserError(`${flag} takes key=value, not ${setting}`);
+    return { key: key.trim(), value: await parseValue(value, `${flag} ${key}`) };
+  };
+  return Promise.all(settings.map(parse));
+}
+
+export async function schedulerOptions({ schedulerSet }: SettingFlags): Promise<Record<string, unknown>> {
+  const changes = await parseSettings('--scheduler-set', schedulerSet);
+  return Object.fromEntries(changes.map(({ key, value }) => [key, value]));
+}
+
+export interface RunFlags extends SettingFlags {
+  readonly seed: number;
+  readonly seeds: number;
+  readonly maxInstructions?: number;
+  readonly runner: 'auto' | 'direct';
+  readonly dir?: string;
+  readonly region?: string;
+  readonly ram?: Range;
+  readonly iterations?: number;
+  readonly json?: string;
+}
+
+export const withRunFlags = (command: Command): Command =>
+  withSettings(command)
+    .option('--seed <n>', 'the first seed of the random delays', wholeNumber(0, LAST_SEED), 1)
+    .option('--seeds <k>', 'how many seeds to time', wholeNumber(1, MOST_SEEDS), 1)
+    .option('--max-instructions <n>', 'stop after this many instructions', wholeNumber(0))
+    .addOption(
+      new Option('--runner <runner>', 'direct is the slow reference; results are the same')
+        .choices(['auto', 'direct'])
+        .default('auto'),
+    )
+    .option('--dir <folder>', 'the folder whose files the program may use')
+    .option('--region <symbol>', 'measure only the calls of this function, callees included')
+    .option(
+      '--ram <base:size>',
+      "a bare-metal program's RAM, in place of 256 MiB above each segment",
+      memoryRange,
+    )
+    .option('--iterations <n>', 'the iteration count of a benchmark that prints none', wholeNumber(1))
+    .option('--json <file>', 'write the result as JSON; - for standard output');
+
+/** From here on, Ctrl-C ends the run with its result so far. */
+export function runOptions(flags: RunFlags, args: readonly string[]): RunOptions {
+  const { maxInstructions, runner, region, ram, iterations } = flags;
+  const interruption = new AbortController();
+  process.on('SIGINT', () => interruption.abort());
+  const seeds = Array.from({ length: flags.seeds }, (_, index) => flags.seed + index);
+  return {
+    args,
+    seeds,
+    maxInstructions,
+    runner,
+    folder: flags.dir,
+    region,
+    ram,
+    iterations,
+    signal: interruption.signal,
+  };
+}

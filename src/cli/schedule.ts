@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { DEFAULT_MACHINE } from '../machines/families.ts';
+import { coverageReport } from '../report/coverage.ts';
+import { resolveMachines } from '../study/machine.ts';
+import { loadProgram } from '../study/program.ts';
+import { chooseSchedulers, NO_SCHEDULER, scheduleProgram } from '../study/schedule.ts';
+import { checkWritable, writeWhole } from '../support/files.ts';
+import { parseSettings, schedulerOptions, withSettings, type SettingFlags } from './options.ts';
+import { print, STDOUT } from './streams.ts';
+
+interface Flags extends SettingFlags {
+  readonly machine: string;
+  readonly scheduler: string;
+  readonly output: string;
+}
+
+const EXECUTABLE = 0o777;
+
+async function schedule(name: string, flags: Flags): Promise<void> {
+  const program = loadProgram(name);
+  const [machine] = await resolveMachines([flags.machine], await parseSettings('--set', flags.set));
+  const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
+  checkWritable(flags.output, [program.path, flags.machine]);
+  const rescheduled =
+    scheduler.name === NO_SCHEDULER ? undefined : await scheduleProgram(program, scheduler, machine);
+  writeWhole(flags.output, rescheduled?.bytes ?? program.executable.elf.bytes, EXECUTABLE);
+  print(
+    STDOUT,
+    `${flags.output}: ${name} under scheduler ${scheduler.name}, for ${machine?.name ?? 'no machine'}`,
+  );
+  if (rescheduled) print(STDOUT, coverageReport(rescheduled.coverage));
+}
+
+export function addSchedule(unclocked: Command): void {
+  const command = unclocked
+    .command('schedule')
+    .usage('PROGRAM -o OUT [options]')
+    .description('write a copy of a program with its instructions reordered to stall less')
+    .argument('<program>', 'an ELF file, or a bundled program')
+    .requiredOption('-o, --output <file>', 'the ELF file to write')
+    .option('-s, --scheduler <scheduler>', 'the heuristic', 'ptd')
+    .option('-m, --machine <machine>', 'the machine to schedule for', DEFAULT_MACHINE)
+    .addHelpText('after', '\nExample:\n  unclocked schedule intmm -s ptd -o intmm-ptd.elf');
+  withSettings(command).action(schedule);
+}

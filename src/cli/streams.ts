@@ -1,0 +1,76 @@
+/** The standard streams. They are used synchronously, so that a fast program cannot pile its output up in memory. */
+import { readSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { number } from '../report/format.ts';
+import { describeError, errorCode, UserError } from '../support/errors.ts';
+
+export const [STDIN, STDOUT, STDERR] = [0, 1, 2];
+
+/** Whoever was reading has gone, so there is nobody to tell. */
+export class ClosedPipe extends Error {}
+
+const RETRY_MS = 2;
+
+function patiently(transfer: () => number, what: string): number {
+  for (;;) {
+    try {
+      return transfer();
+    } catch (error) {
+      const code = errorCode(error);
+      if (code === 'EPIPE') throw new ClosedPipe();
+      if (code === 'EOF') return 0;
+      if (code !== 'EAGAIN') throw new UserError(`cannot ${what}: ${describeError(error)}`);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+    }
+  }
+}
+
+let isShowingProgress = false;
+/** Progress waits while the program is part of the way through a line. */
+let isAtLineStart = true;
+
+function writeAll(stream: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;)
+    done += patiently(() => writeSync(stream, bytes, done), 'write the output');
+}
+
+export function clearProgress(): void {
+  if (isShowingProgress) writeAll(STDERR, Buffer.from('\r\x1b[K'));
+  isShowingProgress = false;
+}
+
+export function write(stream: number, bytes: Uint8Array): void {
+  clearProgress();
+  writeAll(stream, bytes);
+  if (bytes.length > 0) isAtLineStart = bytes[bytes.length - 1] === 0x0a;
+}
+
+export const print = (stream: number, text: string): void => write(stream, Buffer.from(`${text}\n`));
+
+export const tell = (message: string): void => print(STDERR, `unclocked: ${message}`);
+
+export function readInput(into: Uint8Array): number {
+  clearProgress();
+  // A handler cannot run while we wait here, so Ctrl-C must have its usual effect.
+  const handlers = isatty(STDIN) ? process.listeners('SIGINT') : [];
+  for (const handler of handlers) process.off('SIGINT', handler);
+  try {
+    return patiently(() => readSync(STDIN, into), 'read the input');
+  } finally {
+    for (const handler of handlers) process.on('SIGINT', handler);
+  }
+}
+
+const QUIET_MS = 1000;
+
+/** Shows how a run is going, on a terminal, once the command has taken a while. */
+export function progressOf(label: string): (instructions: number) => void {
+  const started = performance.now();
+  return (instructions) => {
+    if (!isatty(STDERR) || !isAtLineStart || performance.now() < QUIET_MS) return;
+    const perSecond = instructions / 1000 / (performance.now() - started);
+    const line = `${number(instructions / 1e6)} million instructions, ${number(perSecond)} million a second: ${label}`;
+    writeAll(STDERR, Buffer.from(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`));
+    isShowingProgress = true;
+  };
+}

@@ -1,0 +1,116 @@
+/** Lays out a program's memory: its segments, RAM, stack, heap and anonymous mappings. */
+import { hex } from '../../isa/hart.ts';
+import type { Executable } from '../elf/executable.ts';
+import type { Range } from '../elf/image.ts';
+import type { Segment } from '../elf/reader.ts';
+import { GuestMemory, PAGE, pageAbove, pageBelow, type Protection } from '../engine/memory.ts';
+import { UserError } from '../support/errors.ts';
+
+const MIB = 2 ** 20;
+/** A bare-metal program's stack and heap often lie in no segment, but in the RAM above one. */
+const RAM_ABOVE_SEGMENT = 256 * MIB;
+export const STACK_SIZE = 8 * MIB;
+/** MIPS keeps a process under 2^31; the same layout suits the others. */
+const STACK_TOP = 0x7fff_0000;
+/** Unmapped, so that a stack that overflows faults. */
+const STACK_GUARD = MIB;
+/** Just below the engine's usual place. */
+const MAPPINGS_TOP = 0x6000_0000;
+const TOP = 2 ** 32 - PAGE;
+
+const overlaps = (a: Range, b: Range): boolean => a.start < b.end && b.start < a.end;
+
+function rangesOf({ elf, isBareMetal }: Executable, ram: Range | undefined): Range[] {
+  const room = isBareMetal && !ram ? RAM_ABOVE_SEGMENT : 0;
+  const ranges = elf.segments.flatMap(({ address, physicalAddress, memorySize }) =>
+    [...new Set([address, physicalAddress])].map((start) => {
+      if (start + memorySize > TOP)
+        throw new UserError(`the segment at ${hex(start)} reaches the last page of memory`);
+      return { start, end: start + memorySize + room };
+    }),
+  );
+  return [...ranges, ...(ram ? [ram] : [])].map(({ start, end }) => ({ start, end: Math.min(end, TOP) }));
+}
+
+export class AddressSpace {
+  readonly memory: GuestMemory;
+  readonly stack: Range;
+  /** The first address above the program's data. */
+  readonly heapStart: number;
+  private heapEnd: number;
+  private readonly mappings: Range[] = [];
+
+  /** `ram` replaces the RAM that a bare-metal program is otherwise given. */
+  constructor(
+    private readonly executable: Executable,
+    ram?: Range,
+  ) {
+    const { elf, isBareMetal } = executable;
+    const ranges = rangesOf(executable, ram);
+    const stackEnd = [STACK_TOP, 0x5fff_0000, 0xefff_0000].find(
+      (end) => !ranges.some((range) => overlaps(range, { start: end - STACK_SIZE - STACK_GUARD, end })),
+    );
+    this.stack = { start: (stackEnd ?? STACK_TOP) - STACK_SIZE, end: stackEnd ?? STACK_TOP };
+    this.memory = new GuestMemory(elf.bigEndian, [...ranges, this.stack]);
+    for (const range of [...ranges, this.stack]) this.memory.protect(range, 'write');
+    for (const segment of elf.segments) this.copyIn(segment);
+    if (!isBareMetal) {
+      // Read-only first, so that a page that both kinds share stays writable.
+      const inOrder = elf.segments.toSorted((a, b) => Number(a.isWritable) - Number(b.isWritable));
+      for (const { address, memorySize, isWritable } of inOrder) {
+        this.memory.protect({ start: address, end: address + memorySize }, isWritable ? 'write' : 'read');
+      }
+    }
+    const dataEnd = Math.max(...elf.segments.map(({ address, memorySize }) => address + memorySize));
+    this.heapEnd = this.heapStart = isBareMetal ? dataEnd : pageAbove(dataEnd);
+  }
+
+  /** Moves the end of the heap if it can, and returns where it is. */
+  setHeapEnd(end: number): number {
+    if (end < this.heapStart || end > TOP) return this.heapEnd;
+    const added = { start: pageAbove(this.heapEnd), end: pageAbove(end) };
+    if (this.executable.isBareMetal) {
+      if (!this.memory.allows(this.heapEnd, Math.max(0, end - this.heapEnd), 'write')) return this.heapEnd;
+    } else if (added.end > added.start) {
+      if (!this.memory.isFree(added)) return this.heapEnd;
+      this.memory.protect(added, 'write');
+    } else this.unmap({ start: added.end, end: added.start });
+    return (this.heapEnd = end);
+  }
+
+  /** For an anonymous mapping; highest first. */
+  findRoom(size: number): Range | undefined {
+    const length = pageAbove(size);
+    const tops = [MAPPINGS_TOP, ...this.mappings.map(({ start }) => start)].sort((a, b) => b - a);
+    return tops
+      .map((end) => ({ start: end - length, end }))
+      .find(
+        (it) =>
+          it.start > this.heapEnd &&
+          !this.mappings.some((other) => overlaps(it, other)) &&
+          this.memory.isFree(it),
+      );
+  }
+
+  map(range: Range, protection: Protection): void {
+    this.unmap(range);
+    this.mappings.push(range);
+    this.memory.protect(range, protection);
+  }
+
+  unmap({ start, end }: Range): void {
+    const range = { start: pageBelow(start), end: pageAbove(end) };
+    this.memory.protect(range, 'none');
+    this.memory.clear(range);
+    const remains = this.mappings.flatMap((it) => [
+      { start: it.start, end: Math.min(it.end, range.start) },
+      { start: Math.max(it.start, range.end), end: it.end },
+    ]);
+    this.mappings.splice(0, Infinity, ...remains.filter((it) => it.end > it.start));
+  }
+
+  /** Bare-metal start-up code copies its data from where the image stores it to where it is used. */
+  private copyIn({ physicalAddress, offset, fileSize }: Segment): void {
+    this.memory.write(physicalAddress, this.executable.elf.bytes.subarray(offset, offset + fileSize));
+  }
+}

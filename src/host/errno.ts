@@ -1,0 +1,31 @@
+/** Linux's generic error numbers. An ABI may renumber some. */
+export const errorNumbers = {
+  EPERM: 1,
+  ENOENT: 2,
+  EIO: 5,
+  EBADF: 9,
+  ENOMEM: 12,
+  EACCES: 13,
+  EFAULT: 14,
+  EEXIST: 17,
+  ENODEV: 19,
+  ENOTDIR: 20,
+  EISDIR: 21,
+  EINVAL: 22,
+  EMFILE: 24,
+  ENOTTY: 25,
+  ENOSPC: 28,
+  ESPIPE: 29,
+  ENAMETOOLONG: 36,
+  ENOSYS: 38,
+  ELOOP: 40,
+};
+
+export type ErrorName = keyof typeof errorNumbers;
+
+/** A host call that fails in a way that the program is told about. */
+export class CallError extends Error {
+  constructor(readonly code: ErrorName) {
+    super(code);
+  }
+}

@@ -1,0 +1,7 @@
+import type { Family } from './family.ts';
+import { keyring } from './keyring/presets.ts';
+import { micronet } from './micronet/presets.ts';
+
+export const families: Readonly<Record<string, Family>> = { micronet, keyring };
+
+export const DEFAULT_MACHINE = 'micronet';

@@ -1,0 +1,97 @@
+/** Families of machines, their parameters and their presets. */
+import * as z from 'zod';
+import type { Target } from '../../scheduler/target.ts';
+import { delaySchema } from './distribution.ts';
+import type { Model } from './model.ts';
+
+export type TimeUnit = 'ns' | 'gd' | 'units' | 'trips';
+
+/** Stands for the preset's own unit in a parameter's description. */
+export const TIME = 'time';
+
+/** Attaches what `unclocked machines NAME` prints beside a parameter. */
+export const parameter = <Schema extends z.ZodType>(
+  schema: Schema,
+  description: string,
+  unit?: string,
+): Schema => schema.meta({ description, unit });
+
+export const delay = (description: string): typeof delaySchema => parameter(delaySchema, description, TIME);
+
+/** Every machine has these. */
+export const clockParameters = {
+  nsPerUnit: parameter(
+    z.number().positive(),
+    'what one unit of time is to the clocks that a program reads',
+    'ns',
+  ),
+  counterHz: parameter(z.number().positive(), 'rate of the cycle counter', 'Hz'),
+};
+
+/** The same, for a machine with a clock. */
+export const ownClockParameters = {
+  ...clockParameters,
+  counterHz: parameter(
+    z.number().positive().nullable(),
+    "rate of the cycle counter; null for the clock's",
+    'Hz',
+  ),
+};
+
+export interface Clocks {
+  readonly nsPerUnit: number;
+  readonly counterHz: number;
+}
+
+export const withCounterAt = <Given extends { nsPerUnit: number; counterHz: number | null }>(
+  period: number,
+  given: Given,
+): Given & Clocks => ({ ...given, counterHz: given.counterHz ?? 1e9 / (period * given.nsPerUnit) });
+
+/** All that a machine may know of the instruction set. */
+export interface Context {
+  /** Operations name registers below this number. */
+  readonly registers: number;
+}
+
+/** A timing rule and its parameters. A family's clocked twin is a design of its own. */
+export interface Design<Given = Record<string, unknown>, Complete = Given> {
+  readonly schema: z.ZodObject & z.ZodType<Given>;
+  /** Fills in the parameters that were left to follow from others. */
+  complete(given: Given): Complete & Clocks;
+  model(parameters: Complete, context: Context): Model;
+  /** What the schedulers are told. */
+  target(parameters: Complete): Target;
+  /** Reasons to doubt the results of a machine that can still be run. */
+  warnings?(parameters: Complete): string[];
+}
+
+export interface Preset {
+  readonly summary: string;
+  readonly design: Design;
+  readonly values: Readonly<Record<string, unknown>>;
+  /** The parameters whose values the paper gives. The others are our assumptions. */
+  readonly published: readonly string[];
+  readonly unit: TimeUnit;
+  /** The technology that its delays describe. Times from different ones cannot be ranked. */
+  readonly delaysFrom: string;
+}
+
+export interface Family {
+  /** Author, title and year. */
+  readonly paper: string;
+  /** The first is what the family's bare name means. */
+  readonly presets: Readonly<Record<string, Preset>>;
+}
+
+/** Checks a preset's values against its design's types. */
+export const preset = <Given, Complete>(
+  design: Design<Given, Complete>,
+  facts: Pick<Preset, 'summary' | 'unit' | 'delaysFrom'> & {
+    values: NoInfer<Given>;
+    published: (keyof NoInfer<Given> & string)[];
+  },
+): Preset => ({ ...facts, design }) as unknown as Preset;
+
+/** For a machine with no choice of units. */
+export const ONE_OF_EACH: Target = { units: { arithmetic: 1, logic: 1, float: 1, memory: 1 } };

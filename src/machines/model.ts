@@ -1,0 +1,47 @@
+/** What a machine is to the runners: a way to turn instructions into slots, and a rule that times slots. */
+import type { Retired } from '../engine/trace.ts';
+import type { Delay } from './delay.ts';
+import type { Recurrence } from './recurrence.ts';
+
+export interface Account<Amount = number> {
+  add(amount: Amount): void;
+}
+
+/** Where a rule records what happens, and gets its random delays. Open every account before the first slot. */
+export interface Meter<Time = number> {
+  /** Time charged to one reason. Every advance of time goes to exactly one cause. */
+  cause(name: string): Account<Time>;
+  /** Time for which any of `units` alike units is at work. It is reported as their utilisation. */
+  busy(name: string, units: number): Account<Time>;
+  count(name: string): Account<Time>;
+  /** The n-th draw for a slot depends only on the seed and on which execution of which instruction it is. */
+  draw(delay: Delay): Time;
+}
+
+/** One machine at work, for one seed. Times are in ticks. */
+export interface Timer<Slot> {
+  /** Takes the next slot, and goes on until the machine needs another. */
+  advance(slot: Slot): void;
+  /** When the machine is ready to fetch the next instruction. */
+  now(): number;
+  /** Finishes the work in hand, and returns when that is. */
+  drain(): number;
+  /**
+   * The state in canonical form: integers, times relative to `now`, and nothing kept that can no longer
+   * affect a time or a cause. The fewer distinct states there are, the faster a memoised run is.
+   */
+  save(): readonly number[];
+  /** Takes up a saved state, with `now` at zero. */
+  restore(state: readonly number[]): void;
+}
+
+interface Slots<Slot> {
+  /** Whether the rule draws from any distribution. If not, it can be memoised. */
+  readonly isRandom: boolean;
+  /** It must depend on its argument alone: the result is kept for every later execution. */
+  slotsOf(retired: Retired): readonly Slot[];
+}
+
+/** A rule is a recurrence where it can be, as that can also run several seeds at once. */
+export type Model<Slot = unknown> = Slots<Slot> &
+  ({ readonly recurrence: Recurrence<Slot> } | { start(meter: Meter): Timer<Slot> });

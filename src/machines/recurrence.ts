@@ -1,0 +1,53 @@
+/**
+ * The small algebra that recurrences are written against. Given numbers, a rule computes times. Given
+ * vectors, the same rule writes the SIMD code that computes them for four seeds at once.
+ */
+import type { Meter } from './model.ts';
+
+/** A piece of a rule's state. It starts at zero. */
+export interface Cell<Time> {
+  get(): Time;
+  set(value: Time): void;
+}
+
+export interface Arithmetic<Time> {
+  constant(value: number): Time;
+  plus(a: Time, b: Time): Time;
+  minus(a: Time, b: Time): Time;
+  max(a: Time, b: Time): Time;
+  min(a: Time, b: Time): Time;
+  /** Conditions are for `choose` alone. */
+  less(a: Time, b: Time): Time;
+  equal(a: Time, b: Time): Time;
+  choose(condition: Time, ifTrue: Time, ifFalse: Time): Time;
+}
+
+export interface Algebra<Time> extends Arithmetic<Time>, Meter<Time> {
+  /** State that is a point in time, which runners may shift. Make every cell before the first slot. */
+  time(): Cell<Time>;
+  /** State that is a small whole number, such as which unit made a result. */
+  label(): Cell<Time>;
+}
+
+/** It may branch on a slot or a parameter, but on a time only through `choose`. See `Timer`. */
+export interface Rule<Slot, Time> {
+  advance(slot: Slot): void;
+  now(): Time;
+  drain(): Time;
+  /** Clamps the state that can no longer matter, so that no cell falls ever further behind `now`. */
+  forget(): void;
+}
+
+export interface Recurrence<Slot> {
+  /** In ticks: no slot sets any time further than this beyond the `now` before it. */
+  readonly reach: number;
+  rule<Time>(algebra: Algebra<Time>): Rule<Slot, Time>;
+}
+
+/** The latest of `time` and the given cells. */
+export const latest = <Time>({ max }: Arithmetic<Time>, time: Time, cells: readonly Cell<Time>[]): Time =>
+  cells.reduce((soFar, cell) => max(soFar, cell.get()), time);
+
+export function clampTo<Time>({ max }: Arithmetic<Time>, floor: Time, cells: readonly Cell<Time>[]): void {
+  for (const cell of cells) cell.set(max(cell.get(), floor));
+}

@@ -1,0 +1,41 @@
+/** The table that `compare` prints. */
+import type { CompareResult, Comparison, RunResult } from '../study/result.ts';
+import { figure, number, table } from './format.ts';
+
+const speedup = ({ speedup: value, ci95 }: Pick<Comparison, 'speedup' | 'ci95'>): string =>
+  figure(value, ci95);
+
+function standing(index: number, comparisons: readonly Comparison[]): string[] {
+  const own = comparisons.find(({ run }) => run === index);
+  if (own) return [speedup(own), own.metric === 'time' ? '' : `by ${own.metric.replaceAll('-', ' ')}`];
+  return [comparisons.some(({ baseline }) => baseline === index) ? 'baseline' : '', ''];
+}
+
+function score({ benchmark }: RunResult): string {
+  if (!benchmark?.score) return '';
+  const unit = benchmark.name === 'coremark' ? 'CoreMark' : 'DMIPS';
+  return `${figure(benchmark.score.mean, benchmark.score.ci95)} ${unit}${benchmark.official === false ? ' (unofficial)' : ''}`;
+}
+
+export function compareReport({ runs, comparisons, geometricMeans }: CompareResult): string {
+  const hasScores = runs.some((run) => run.benchmark?.score);
+  const rows = runs.map((run, index) => [
+    run.program.name,
+    run.machine.name,
+    run.scheduler,
+    number(run.instructions),
+    run.time ? `${figure(run.time.mean, run.time.ci95)} ${run.time.unit}` : '',
+    score(run),
+    ...standing(index, comparisons),
+  ]);
+  const means = geometricMeans
+    .filter(({ programs }) => programs > 1)
+    .map((mean) => ['geometric mean', mean.machine, mean.scheduler, '', '', '', speedup(mean), '']);
+  const heading = ['program', 'machine', 'scheduler', 'instructions', 'time', 'score', 'speed-up', ''];
+  const SCORE = heading.indexOf('score');
+  const shown = [heading, ...rows, ...means].map((row) => (hasScores ? row : row.toSpliced(SCORE, 1)));
+  const intervals = runs.some((run) => run.time?.ci95)
+    ? `\n\n± is a 95% interval over ${runs[0].seeds.length} seeds.`
+    : '';
+  return table(hasScores ? 'lllrrlll' : 'lllrrll', shown) + intervals;
+}

@@ -1,0 +1,87 @@
+/** The report that `run` prints. */
+import { mixCounters } from '../study/profile.ts';
+import type { Benchmark, RunResult } from '../study/result.ts';
+import { bar, figure, number, percent, printable, table } from './format.ts';
+
+const UTILISATION = 'utilisation.';
+
+const section = (title: string, alignment: string, rows: string[][]): string[] =>
+  rows.length > 0 ? [`${title}\n${table(alignment, rows, '  ')}`] : [];
+
+export function describeScore({ name, score, validated, official, iterations }: Benchmark): string {
+  if (validated === false) return 'no score: its CRCs are wrong';
+  if (iterations === null) return 'no score: it printed no iteration count, so give one with --iterations';
+  if (!score) return 'no score: it did not read a clock before and after its work';
+  if (name === 'dhrystone') return `${figure(score.mean, score.ci95)} DMIPS`;
+  const crcs = validated ? 'CRCs correct' : 'no known CRCs for its seeds';
+  const standing = official ? '' : '; unofficial, being under ten simulated seconds';
+  return `${figure(score.mean, score.ci95)} iterations a second (${crcs}${standing})`;
+}
+
+function summary({ time, instructions, benchmark, region, seeds, stop, exitCode }: RunResult): string {
+  const rows = [['stop', stop === 'exit' ? `exit with status ${exitCode}` : stop]];
+  if (region) rows.push(['region', `${region.symbol}, called ${number(region.calls)} times`]);
+  rows.push(['instructions', number(instructions)]);
+  if (time) {
+    const over = time.ci95 ? ` (95% interval over ${seeds.length} seeds)` : '';
+    rows.push(['time', `${figure(time.mean, time.ci95)} ${time.unit}${over}`]);
+    if (instructions > 0) rows.push(['per instruction', `${figure(time.mean / instructions)} ${time.unit}`]);
+  }
+  if (benchmark)
+    rows.push([benchmark.name === 'coremark' ? 'CoreMark' : 'Dhrystone', describeScore(benchmark)]);
+  return table('ll', rows, '  ');
+}
+
+export function runReport(result: RunResult): string {
+  const { program, machine, scheduler, time, instructions, causes, counters, functions } = result;
+  const total = time?.mean || 1;
+  const share = (name: string, amount: string, part: number): string[] => [
+    name,
+    amount,
+    percent(part),
+    bar(part),
+  ];
+  const largestFirst = (entries: [string, number][]): [string, number][] =>
+    entries.filter(([, amount]) => amount > 0).sort(([, a], [, b]) => b - a);
+  const isMix = (name: string): boolean => mixCounters.some((counter) => counter === name);
+  const allCounters = Object.entries(counters);
+  const heading = `${program.name} (${program.isa}) on ${machine.name}, scheduler ${scheduler}`;
+  return [
+    `${printable(heading)}\n${summary(result)}`,
+    ...section(
+      'Time by cause',
+      'lrrl',
+      largestFirst(Object.entries(causes)).map(([name, amount]) =>
+        share(name, number(amount), amount / total),
+      ),
+    ),
+    ...section(
+      'Instruction mix',
+      'lrrl',
+      largestFirst(allCounters.filter(([name]) => isMix(name))).map(([name, count]) =>
+        share(name, number(count), count / instructions),
+      ),
+    ),
+    ...section(
+      'Unit utilisation',
+      'lrl',
+      allCounters
+        .filter(([name]) => name.startsWith(UTILISATION))
+        .map(([name, part]) => [name.slice(UTILISATION.length), percent(part), bar(part)]),
+    ),
+    ...section(
+      'Counters',
+      'lr',
+      allCounters
+        .filter(([name]) => !isMix(name) && !name.startsWith(UTILISATION))
+        .map(([name, count]) => [name, Number.isInteger(count) ? number(count) : figure(count)]),
+    ),
+    ...section(
+      `Hottest functions, by ${time ? 'time' : 'instructions'}`,
+      'lrrl',
+      functions.map(({ name, instructions: own, time: spent }) =>
+        share(name, number(spent ?? own), spent === null ? own / instructions : spent / total),
+      ),
+    ),
+  ].join('\n\n');
+}

@@ -1,0 +1,86 @@
+/** Runs programs on machines under schedulers, and works out the speed-ups. */
+import groupBy from 'lodash/groupBy.js';
+import omit from 'lodash/omit.js';
+import uniq from 'lodash/uniq.js';
+import { SCHEMA, type CompareResult, type Comparison, type MeanSpeedup, type RunResult } from './result.ts';
+import { runPoint, type Point, type RunOptions } from './run.ts';
+import { geometricMean, ratioOfMeans, type Ratio } from './statistics.ts';
+
+/** Printing a different time takes a few instructions more or fewer. That is not a different amount of work. */
+const SAME_WORK_WITHIN = 0.001;
+
+const hasFinished = ({ stop, time }: RunResult): boolean =>
+  ['exit', 'self-loop', 'limit'].includes(stop) && (time?.mean ?? 0) > 0;
+
+function metricFor(run: RunResult, baseline: RunResult): Comparison['metric'] {
+  const differs = Math.abs(run.instructions / baseline.instructions - 1) > SAME_WORK_WITHIN;
+  if (!differs || !(run.readsClock || baseline.readsClock)) return 'time';
+  return run.benchmark?.score && baseline.benchmark?.score && !run.region ? 'score' : 'time-per-instruction';
+}
+
+/** By seed; less is better. */
+function costs(
+  { time, benchmark, instructions }: RunResult,
+  metric: Comparison['metric'],
+): readonly number[] {
+  if (metric === 'score') return benchmark!.score!.samples.map((score) => 1 / score);
+  return time!.samples.map((sample) => (metric === 'time' ? sample : sample / instructions));
+}
+
+/** Each run's baseline is the first run of its program whose delays come from the same technology. */
+export async function compareRuns(
+  points: readonly Point[],
+  runs: readonly RunResult[],
+): Promise<CompareResult> {
+  const scaleOf = ({ machine }: Point): string | undefined => machine?.preset.delaysFrom;
+  const found: (Comparison & { ratio: Ratio })[] = [];
+  for (const [index, run] of runs.entries()) {
+    const point = points[index];
+    const baseline = points.findIndex(
+      (other) => other.program === point.program && scaleOf(other) === scaleOf(point),
+    );
+    if (baseline === index || !hasFinished(run) || !hasFinished(runs[baseline])) continue;
+    const metric = metricFor(run, runs[baseline]);
+    const paired = point.machine?.preset.design === points[baseline].machine?.preset.design;
+    const ratio = await ratioOfMeans(costs(runs[baseline], metric), costs(run, metric), paired);
+    found.push({ run: index, baseline, metric, speedup: ratio.value, ci95: ratio.ci95, paired, ratio });
+  }
+
+  const geometricMeans: MeanSpeedup[] = [];
+  for (const group of Object.values(
+    groupBy(found, ({ run }) => `${runs[run].machine.name} ${runs[run].scheduler}`),
+  )) {
+    const { machine, scheduler } = runs[group[0].run];
+    const { value, ci95 } = await geometricMean(group.map(({ ratio }) => ratio));
+    geometricMeans.push({ machine: machine.name, scheduler, programs: group.length, speedup: value, ci95 });
+  }
+
+  const scales = uniq(points.flatMap((point) => scaleOf(point) ?? []));
+  const notes = found
+    .filter(({ metric }) => metric !== 'time')
+    .map(({ run, metric }) => {
+      const by = metric === 'score' ? 'its score' : 'time per instruction';
+      return `${runs[run].program.name} reads a clock and did a different amount of work in different runs, so those are ranked by ${by}`;
+    });
+  if (scales.length > 1) {
+    notes.push(
+      `machines are ranked only against others with the same source of delays, and these have ${scales.length}: ${scales.join('; ')}`,
+    );
+  }
+  const comparisons = found.map((comparison) => omit(comparison, 'ratio'));
+  return { schema: SCHEMA, runs, comparisons, geometricMeans, notes: uniq(notes) };
+}
+
+/** An interrupt ends the comparison with the runs made so far. */
+export async function compare(
+  points: readonly Point[],
+  optionsFor: (point: Point) => RunOptions,
+): Promise<CompareResult> {
+  const runs: RunResult[] = [];
+  for (const point of points) {
+    const options = optionsFor(point);
+    runs.push(await runPoint(point, options));
+    if (options.signal?.aborted) break;
+  }
+  return compareRuns(points, runs);
+}

@@ -1,0 +1,27 @@
+/** Turns a ledger of ticks into a result's time, causes and counters. */
+import sum from 'lodash/sum.js';
+import sumBy from 'lodash/sumBy.js';
+import { TICKS_PER_UNIT } from '../machines/delay.ts';
+import type { Ledger } from '../timing/ledger.ts';
+import type { RunResult } from './result.ts';
+import { estimate } from './statistics.ts';
+
+export async function measurementsOf(
+  { accounts, totals }: Ledger,
+  seeds: number,
+  unit: string,
+): Promise<Pick<RunResult, 'time' | 'causes' | 'counters'>> {
+  const ticks = totals.map((amounts) =>
+    sum(amounts.filter((_, account) => accounts[account].kind === 'cause')),
+  );
+  const samples = Array.from({ length: seeds }, (_, seed) => (ticks[seed] ?? ticks[0]) / TICKS_PER_UNIT);
+  const causes: Record<string, number> = {};
+  const counters: Record<string, number> = {};
+  accounts.forEach(({ kind, name, units }, account) => {
+    const total = sumBy(totals, (amounts) => amounts[account]);
+    if (kind === 'cause') causes[name] = total / totals.length / TICKS_PER_UNIT;
+    else if (kind === 'busy') counters[`utilisation.${name}`] = total / (units * sum(ticks) || 1);
+    else counters[name] = total / totals.length;
+  });
+  return { time: { unit, ...(await estimate(samples)) }, causes, counters };
+}

@@ -1,0 +1,89 @@
+/** Changes parameters, and checks the result with a message that names the one at fault. */
+import cloneDeep from 'lodash/cloneDeep.js';
+import isObject from 'lodash/isObject.js';
+import set from 'lodash/set.js';
+import type * as z from 'zod';
+import { UserError } from '../support/errors.ts';
+import { matchName, suggest } from '../support/names.ts';
+
+export interface Change {
+  /** A parameter or, after dots, a part of one. */
+  readonly key: string;
+  readonly value: unknown;
+  /** Where the user wrote it, if in a file. */
+  readonly place?: string;
+}
+
+type Values = Record<string, unknown>;
+
+const parameterIn = (schema: z.ZodObject, key: string): string | undefined =>
+  matchName(key.split('.')[0], Object.keys(schema.shape));
+
+export const hasParameter = (schema: z.ZodObject, key: string): boolean =>
+  parameterIn(schema, key) !== undefined;
+
+/** Of the forms that a value may take, the complaint of the one that the user evidently meant. */
+function mostSpecific(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string } {
+  if (issue.code !== 'invalid_union' || issue.errors.length === 0) return issue;
+  const complaints = issue.errors.map(([first]) => mostSpecific(first));
+  const meant = complaints.find(({ path, message }) => path.length > 0 || !message.startsWith('must be a'));
+  if (!meant) return { path: issue.path, message: complaints[0].message };
+  return { path: [...issue.path, ...meant.path], message: meant.message };
+}
+
+const wording: z.core.$ZodErrorMap = (issue) => {
+  switch (issue.code) {
+    case 'invalid_type': {
+      if (issue.input === undefined) return 'is missing';
+      const expected = { int: 'a whole number', boolean: 'true or false' }[issue.expected as string];
+      const hint = /^\d+,\d+$/.test(String(issue.input)) ? ' (write decimals with a point)' : '';
+      return `must be ${expected ?? `a ${issue.expected}`}, not ${JSON.stringify(issue.input)}${hint}`;
+    }
+    case 'too_small':
+      return issue.origin === 'array'
+        ? undefined
+        : `must be ${issue.inclusive ? 'no less' : 'more'} than ${issue.minimum}`;
+    case 'too_big':
+      return issue.origin === 'array'
+        ? undefined
+        : `must be ${issue.inclusive ? 'no more' : 'less'} than ${issue.maximum}`;
+    case 'invalid_value':
+      return `must be one of ${issue.values.join(', ')}`;
+    case 'unrecognized_keys':
+      return `has no part named ${issue.keys.join(', ')}`;
+    case 'invalid_union':
+      return Array.isArray(issue.options) ? `must be one of ${issue.options.join(', ')}` : undefined;
+    default:
+      return undefined;
+  }
+};
+
+/** Later changes win. `owner` is for messages. */
+export function applyChanges(
+  schema: z.ZodObject,
+  defaults: Readonly<Values>,
+  changes: readonly Change[],
+  owner: string,
+): Values {
+  const values: Values = cloneDeep(defaults);
+  const places = new Map<PropertyKey, string | undefined>();
+  const fail = (place: string | undefined, message: string): never => {
+    throw new UserError(place ? `${place}: ${message}` : message);
+  };
+  for (const { key, value, place } of changes) {
+    const name =
+      parameterIn(schema, key) ??
+      fail(place, `unknown parameter ${key} for ${owner}: ${suggest(key, Object.keys(schema.shape))}`);
+    const parts = key.split('.').slice(1);
+    if (parts.length > 0 && !isObject(values[name]))
+      fail(place, `${name} is ${values[name]}, and has no ${parts[0]}`);
+    // Presets share objects between parameters.
+    values[name] = cloneDeep(values[name]);
+    set(values, [name, ...parts], value);
+    places.set(name, place);
+  }
+  const result = schema.safeParse(values, { error: wording });
+  if (result.success) return result.data;
+  const { path, message } = mostSpecific(result.error.issues[0]);
+  return fail(places.get(path[0]), `parameter ${path.join('.')} of ${owner} ${message}`);
+}

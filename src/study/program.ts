@@ -1,0 +1,52 @@
+/** Finds and reads the program that a user names: a file, or one of ours. */
+import { createHash } from 'node:crypto';
+import { existsSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { isas } from '../../isa/index.ts';
+import catalogue from '../../programs/catalogue.json' with { type: 'json' };
+import { readExecutable, type Executable } from '../elf/executable.ts';
+import { UserError } from '../support/errors.ts';
+import { readBytes } from '../support/files.ts';
+import { suggest } from '../support/names.ts';
+import { packageFile } from '../support/package.ts';
+
+export interface BundledProgram {
+  readonly name: string;
+  readonly kind: string;
+  readonly description: string;
+  readonly defaultSize: number;
+}
+
+export const bundledPrograms: readonly BundledProgram[] = catalogue;
+export const DEFAULT_ISA = 'rv32';
+const LARGEST_PROGRAM = 1024 * 2 ** 20;
+
+export interface Program {
+  /** As the user gave it. */
+  readonly name: string;
+  readonly path: string;
+  /** What the program is told that it is called: no folder of the host is part of it. */
+  readonly ownName: string;
+  readonly sha256: string;
+  readonly executable: Executable;
+}
+
+function locate(name: string): Pick<Program, 'path' | 'ownName'> {
+  const isFile = existsSync(name) && !statSync(name).isDirectory();
+  const [bundled, isa = DEFAULT_ISA] = name.split('@');
+  const names = bundledPrograms.map((program) => program.name);
+  if (!isFile && names.includes(bundled)) {
+    if (!Object.hasOwn(isas, isa))
+      throw new UserError(`unknown ISA ${isa}: ${suggest(isa, Object.keys(isas))}`);
+    return { path: packageFile(`programs/bin/${bundled}.${isa}.elf`), ownName: bundled };
+  }
+  if (existsSync(name) || /[./\\]/.test(name)) return { path: name, ownName: basename(name) };
+  throw new UserError(`${name} is neither a file nor a bundled program: ${suggest(bundled, names)}`);
+}
+
+export function loadProgram(name: string): Program {
+  const place = locate(name);
+  const bytes = readBytes(place.path, LARGEST_PROGRAM);
+  const sha256 = createHash('sha256').update(bytes).digest('hex');
+  return { name, ...place, sha256, executable: readExecutable(bytes, name) };
+}

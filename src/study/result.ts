@@ -1,0 +1,95 @@
+/** The results that `--json` writes. Outside scripts rely on them: fields may be added, never changed. */
+import type { Coverage } from '../rewrite/index.ts';
+
+export const SCHEMA = 1;
+
+export interface Estimate {
+  readonly mean: number;
+  /** Half the width of the 95% interval; null for one seed. */
+  readonly ci95: number | null;
+  /** By seed. */
+  readonly samples: readonly number[];
+}
+
+export interface Benchmark {
+  readonly name: 'coremark' | 'dhrystone';
+  /** Null if it printed no count and none was given. */
+  readonly iterations: number | null;
+  /** Whether CoreMark's CRCs are the known ones; null where there is nothing to judge by. */
+  readonly validated: boolean | null;
+  /** False for a CoreMark run of under ten simulated seconds. */
+  readonly official: boolean | null;
+  /** Simulated time between its clock reads. */
+  readonly seconds: number | null;
+  readonly score: Estimate | null;
+}
+
+export interface HotFunction {
+  readonly name: string;
+  readonly instructions: number;
+  /** The mean over seeds; null with no machine. */
+  readonly time: number | null;
+}
+
+export interface RunResult {
+  readonly schema: typeof SCHEMA;
+  readonly version: string;
+  readonly program: {
+    readonly name: string;
+    readonly args: readonly string[];
+    readonly isa: string;
+    readonly sha256: string;
+  };
+  readonly machine: {
+    readonly name: string;
+    readonly technology: string | null;
+    readonly parameters: Readonly<Record<string, unknown>>;
+  };
+  readonly scheduler: string;
+  readonly seeds: readonly number[];
+  readonly stop: 'exit' | 'self-loop' | 'limit' | 'fault' | 'interrupt' | 'error';
+  readonly error?: string;
+  readonly exitCode: number | null;
+  readonly instructions: number;
+  readonly time: ({ readonly unit: string } & Estimate) | null;
+  readonly causes: Readonly<Record<string, number>>;
+  readonly counters: Readonly<Record<string, number>>;
+  readonly scores: { readonly coremark?: number; readonly dmips?: number };
+  readonly benchmark?: Benchmark;
+  /** Hottest first. */
+  readonly functions: readonly HotFunction[];
+  /** With `--region`, to which the instructions, time, causes and counters are then confined. */
+  readonly region?: { readonly symbol: string; readonly calls: number };
+  readonly schedule?: { readonly options: Readonly<Record<string, unknown>>; readonly coverage: Coverage };
+  readonly readsClock: boolean;
+  /** Warnings, and whatever else a reader of the figures should know. */
+  readonly notes: readonly string[];
+}
+
+export interface Comparison {
+  /** Indices into `runs`. */
+  readonly run: number;
+  readonly baseline: number;
+  readonly metric: 'time' | 'score' | 'time-per-instruction';
+  readonly speedup: number;
+  readonly ci95: number | null;
+  /** Both runs met the same random delays, seed by seed. */
+  readonly paired: boolean;
+}
+
+/** The geometric mean of one machine's and scheduler's speed-ups over the programs. */
+export interface MeanSpeedup {
+  readonly machine: string;
+  readonly scheduler: string;
+  readonly programs: number;
+  readonly speedup: number;
+  readonly ci95: number | null;
+}
+
+export interface CompareResult {
+  readonly schema: typeof SCHEMA;
+  readonly runs: readonly RunResult[];
+  readonly comparisons: readonly Comparison[];
+  readonly geometricMeans: readonly MeanSpeedup[];
+  readonly notes: readonly string[];
+}

@@ -1,0 +1,68 @@
+/** The one place that reads users' files and writes results. */
+import * as fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { describeError, UserError } from './errors.ts';
+
+export function readBytes(path: string, mostBytes: number): Buffer {
+  let size: number;
+  try {
+    const stats = fs.statSync(path);
+    size = stats.isCharacterDevice() ? Infinity : stats.size;
+    if (size <= mostBytes) return fs.readFileSync(path);
+  } catch (error) {
+    throw new UserError(`cannot read ${path}: ${describeError(error)}`);
+  }
+  throw new UserError(`${path} is larger than the limit of ${mostBytes / 2 ** 20} MiB`);
+}
+
+const LARGEST_TEXT = 16 * 2 ** 20;
+
+/** UTF-8 or UTF-16. Bytes of another code page, as in a comment, become replacement characters. */
+export function readText(path: string): string {
+  const bytes = readBytes(path, LARGEST_TEXT);
+  const isLittle = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0);
+  const isBig = (bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0);
+  const text = new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8').decode(bytes);
+  return text.replace(/\r\n?/g, '\n');
+}
+
+const statOf = (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false });
+
+function writing<Result>(path: string, act: () => Result): Result {
+  try {
+    return act();
+  } catch (error) {
+    throw new UserError(`cannot write ${path}: ${describeError(error)}`);
+  }
+}
+
+/** Fails now, and not after a long run, if a file cannot be written or is one of the inputs. */
+export function checkWritable(path: string, inputs: readonly string[]): void {
+  const existing = writing(path, () => statOf(path));
+  if (existing?.isDirectory()) throw new UserError(`cannot write ${path}: it is a folder`);
+  const isInput = (input: fs.Stats | undefined): boolean =>
+    input?.ino === existing?.ino && input?.dev === existing?.dev;
+  if (existing?.isFile() && inputs.map(statOf).some(isInput)) {
+    throw new UserError(`${path} is also an input: give the output another name`);
+  }
+  writing(path, () =>
+    fs.accessSync(existing && !existing.isFile() ? path : dirname(path), fs.constants.W_OK),
+  );
+}
+
+/** Writes a file whole or not at all. */
+export function writeWhole(path: string, contents: string | Uint8Array, mode = 0o666): void {
+  writing(path, () => {
+    const existing = statOf(path);
+    // A device or a pipe cannot be replaced.
+    if (existing && !existing.isFile()) return fs.writeFileSync(path, contents);
+    const target = existing ? fs.realpathSync(path) : path;
+    const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
+    try {
+      fs.writeFileSync(temporary, contents, { mode, flush: true });
+      fs.renameSync(temporary, target);
+    } finally {
+      fs.rmSync(temporary, { force: true });
+    }
+  });
+}

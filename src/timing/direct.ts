@@ -1,0 +1,16 @@
+import type { Runner } from './runner.ts';
+import type { Walker } from './walker.ts';
+
+/** Walks the trace slot by slot. This is the reference. */
+export function directRunner<Slot>(walker: Walker<Slot>): Runner {
+  return {
+    feed(trace, isMeasured) {
+      for (const step of trace) {
+        walker.walk(step);
+        walker.settle(step, isMeasured);
+      }
+    },
+    now: () => [walker.now()],
+    finish: (isMeasured) => [walker.finish(isMeasured)],
+  };
+}

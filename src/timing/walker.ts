@@ -1,0 +1,124 @@
+/** One machine and one seed, in plain numbers. Every runner falls back on this. */
+import type { Meter, Timer } from '../machines/model.ts';
+import type { Cell, Recurrence } from '../machines/recurrence.ts';
+import { Dice, keysOf, numbers, POSITION_STEP } from './dice.ts';
+import { NO_STEP, type Ledger } from './ledger.ts';
+import type { Plans } from './plans.ts';
+import type { Seed } from './runner.ts';
+
+/** Where a walker keeps its state, if not by itself. */
+export interface Storage {
+  cell(index: number): Cell<number>;
+  /** How far a site's position has moved from its first. */
+  progress(site: number): Cell<number>;
+}
+
+class NumberCell implements Cell<number> {
+  private value = 0;
+
+  get(): number {
+    return this.value;
+  }
+
+  set(value: number): void {
+    this.value = value;
+  }
+}
+
+function ownStorage(): Storage {
+  const progress: NumberCell[] = [];
+  return { cell: () => new NumberCell(), progress: (site) => (progress[site] ??= new NumberCell()) };
+}
+
+function recurrenceTimer<Slot>(recurrence: Recurrence<Slot>, meter: Meter, storage: Storage): Timer<Slot> {
+  const cells: { cell: Cell<number>; isTime: boolean }[] = [];
+  const make = (isTime: boolean) => (): Cell<number> => {
+    const cell = storage.cell(cells.length);
+    cells.push({ cell, isTime });
+    return cell;
+  };
+  const { advance, now, drain, forget } = recurrence.rule({
+    ...numbers,
+    ...meter,
+    time: make(true),
+    label: make(false),
+  });
+  return {
+    advance,
+    now,
+    drain,
+    save() {
+      const origin = now();
+      forget();
+      return cells.map(({ cell, isTime }) => cell.get() - (isTime ? origin : 0));
+    },
+    restore: (state) => cells.forEach(({ cell }, index) => cell.set(state[index])),
+  };
+}
+
+export class Walker<Slot> {
+  readonly timer: Timer<Slot>;
+  /** By account: what has been charged since it was last cleared. */
+  readonly charged: Float64Array;
+  /** The time that the timer's zero stands for. */
+  origin = 0;
+  private readonly dice: Dice<number>;
+  private site = 0;
+
+  constructor(
+    private readonly plans: Plans<Slot>,
+    private readonly ledger: Ledger,
+    private readonly seed: Seed,
+    storage = ownStorage(),
+  ) {
+    this.dice = new Dice(numbers, keysOf(seed.value), () => {
+      const progress = storage.progress(this.site);
+      progress.set((progress.get() + POSITION_STEP) | 0);
+      return (plans.firstPositions[this.site] + progress.get()) | 0;
+    });
+    const accounts = ledger.opener<number>((index) => ({
+      add: (amount) => void (this.charged[index] += amount),
+    }));
+    const meter: Meter = { ...accounts, draw: (delay) => this.dice.draw(delay) };
+    const { model } = plans;
+    this.timer =
+      'recurrence' in model ? recurrenceTimer(model.recurrence, meter, storage) : model.start(meter);
+    this.charged = new Float64Array(ledger.accounts.length);
+  }
+
+  now(): number {
+    return this.origin + this.timer.now();
+  }
+
+  advance(slot: Slot, site: number): void {
+    this.site = site;
+    this.dice.startSlot();
+    this.timer.advance(slot);
+  }
+
+  walk(step: number): void {
+    const { slots, sites } = this.plans.of(step);
+    for (let index = 0; index < slots.length; index++) this.advance(slots[index], sites[index]);
+  }
+
+  /** Clears what has been charged, entering it in the ledger if it is being measured. */
+  settle(step: number, isMeasured: boolean): void {
+    if (isMeasured) this.ledger.enter(this.seed.index, step, this.charged);
+    this.charged.fill(0);
+  }
+
+  /** Drains the machine, and returns the end time. */
+  finish(isMeasured: boolean): number {
+    const end = this.origin + this.timer.drain();
+    this.settle(NO_STEP, isMeasured);
+    return end;
+  }
+
+  /** Moves the timer's zero up to the present, and returns its canonical state. */
+  rebase(): readonly number[] {
+    this.origin = this.now();
+    const state = this.timer.save();
+    this.timer.restore(state);
+    return state;
+  }
+}
