@@ -35,7 +35,7 @@ export class Proof {
   /** Addresses that the survey came across, many of them by chance. */
   private readonly mentioned: ReadonlySet<number>;
   private readonly declared: Functions;
-  private claims: [address: number, claim: Claim][];
+  private claims: [address: number, claim: Claim, callee?: number][];
 
   constructor(
     private readonly program: Program,
@@ -60,7 +60,7 @@ export class Proof {
     }
   }
 
-  private prove(start: number, claim: Claim): boolean {
+  private prove(start: number, claim: Claim, callee?: number): boolean {
     if (this.code.has(start)) return true;
     const run = claim === 'case' && !this.adjoinsCode(start) ? undefined : this.runFrom(start);
     if (!run) return false;
@@ -68,7 +68,8 @@ export class Proof {
     if (touches(this.data)) return false;
     // Data matters only if something refers to it.
     if ((claim === 'fallThrough' || claim === 'comeback') && touches(this.used)) return false;
-    if (claim === 'comeback' && !this.declared.declaredAround(start) && touches(this.mentioned)) return false;
+    const isInDoubt = claim === 'comeback' && !this.declared.declaredAround(start) && touches(this.mentioned);
+    if (isInDoubt && (callee === undefined || !this.isSeenToReturn(callee))) return false;
     for (const instruction of run) {
       this.code.add(instruction);
       if (instruction.transfer || mayNotComeBack(instruction)) this.claimExits(instruction);
@@ -90,6 +91,27 @@ export class Proof {
     return run;
   }
 
+  private isSeenToReturn(callee: number): boolean {
+    const seen = new Set([callee]);
+    for (const address of seen) {
+      const instruction = this.code.get(address);
+      if (!instruction) continue;
+      if (instruction.transfer?.role === 'return') return true;
+      const [calls, next] = [isCall(instruction), following(instruction)];
+      if (!calls) for (const target of this.fixedTargets(instruction)) seen.add(target);
+      if ((calls || mayFallThrough(instruction)) && !this.functionStarts.has(next)) seen.add(next);
+    }
+    return false;
+  }
+
+  /** Empty unless every target is a constant. */
+  private fixedTargets(instruction: Instruction): number[] {
+    const direct = instruction.transfer?.target;
+    if (direct !== undefined) return [direct];
+    const facts = this.flow.jumps.get(instruction)?.targets ?? [];
+    return facts.every((fact) => fact.kind === 'constant') ? facts.map(({ value }) => lowWordOf(value)) : [];
+  }
+
   private adjoinsCode(address: number): boolean {
     const isDeclared = this.declared.declaredAround(address) !== undefined;
     return isDeclared || this.code.covers(address - 1) || this.data.has(address - 1);
@@ -100,16 +122,12 @@ export class Proof {
     const jump = this.flow.jumps.get(instruction);
     const calls = jump?.isCall ?? isCall(instruction);
     const next = following(instruction);
+    const targets = this.fixedTargets(instruction);
     // Where the caller sets the link register by hand, that is what takes the address.
     if (calls && !isCall(instruction)) claims.push([next, 'case']);
-    else if (calls || mayNotComeBack(instruction)) claims.push([next, 'comeback']);
+    else if (calls || mayNotComeBack(instruction)) claims.push([next, 'comeback', targets.at(0)]);
     else if (mayFallThrough(instruction)) claims.push([next, 'fallThrough']);
-
-    const direct = instruction.transfer?.target;
-    const facts = jump?.targets ?? [];
-    const isFixed = facts.every((fact) => fact.kind === 'constant');
-    const fixed = isFixed ? facts.map(({ value }) => lowWordOf(value)) : [];
-    for (const target of direct === undefined ? fixed : [direct]) {
+    for (const target of targets) {
       claims.push([target, 'target']);
       if (calls) this.functionStarts.add(target);
     }
