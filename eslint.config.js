@@ -33,7 +33,7 @@ const importRules = layers.slice(0, -1).map((layer, index) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist*'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

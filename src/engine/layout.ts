@@ -14,7 +14,7 @@ export const REGION_SLOTS = 2 ** 20;
 /** The most instructions between two deliveries of the trace. */
 export const LONGEST_CHUNK = 2 ** 16;
 /** The most values that one instruction adds to the side stream. */
-export const MOST_PROBES = 32;
+export const MOST_PROBES = 40;
 
 const sizes = {
   /** Eight bytes a register. */

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import type { Target } from '../../scheduler/target.ts';
 import { delaySchema } from './distribution.ts';
 import type { Model } from './model.ts';
+import type { Technology } from './technology.ts';
 
 export type TimeUnit = 'ns' | 'gd' | 'units' | 'trips';
 
@@ -60,6 +61,8 @@ export interface Design<Given = Record<string, unknown>, Complete = Given> {
   /** Fills in the parameters that were left to follow from others. */
   complete(given: Given): Complete & Clocks;
   model(parameters: Complete, context: Context): Model;
+  /** The parameters that a common technology decides, by the rule that the family's page states. */
+  derive?(technology: Technology, preset: Given): Partial<Given>;
   /** What the schedulers are told. */
   target(parameters: Complete): Target;
   /** Reasons to doubt the results of a machine that can still be run. */

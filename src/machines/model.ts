@@ -1,5 +1,5 @@
 /** What a machine is to the runners: a way to turn instructions into slots, and a rule that times slots. */
-import type { Retired } from '../engine/trace.ts';
+import type { Probe, Retired } from '../engine/trace.ts';
 import type { Delay } from './delay.ts';
 import type { Recurrence } from './recurrence.ts';
 
@@ -16,6 +16,8 @@ export interface Meter<Time = number> {
   count(name: string): Account<Time>;
   /** The n-th draw for a slot depends only on the seed and on which execution of which instruction it is. */
   draw(delay: Delay): Time;
+  /** The next of the values that `Model.inputs` asked for. A rule must take every one, in order. */
+  input(): Time;
 }
 
 /** One machine at work, for one seed. Times are in ticks. */
@@ -35,11 +37,31 @@ export interface Timer<Slot> {
   restore(state: readonly number[]): void;
 }
 
+/**
+ * Something that follows the program in order and does not depend on time, such as a branch predictor or a
+ * cache's tags. It runs once for all seeds, ahead of the rule, which sees only its outcomes.
+ */
+export interface Follower {
+  readonly probe?: Probe;
+  /**
+   * Returns what to call on each execution of an instruction, or nothing if that is of no interest. The
+   * instruction's probed values start at `at`. An outcome is a whole number under 2^24, and 0 is fastest.
+   */
+  follow(retired: Retired): ((probed: Int32Array, at: number) => number) | undefined;
+}
+
+/** By the name of the follower. One that had nothing to say gives 0. */
+export type Outcomes = Readonly<Record<string, number>>;
+
 interface Slots<Slot> {
-  /** Whether the rule draws from any distribution. If not, it can be memoised. */
+  /** Whether the rule draws from any distribution. One that does not, and has no inputs, is memoised. */
   readonly isRandom: boolean;
-  /** It must depend on its argument alone: the result is kept for every later execution. */
-  slotsOf(retired: Retired): readonly Slot[];
+  /** It must depend on its arguments alone: the result is kept for every later execution. */
+  slotsOf(retired: Retired, outcomes: Outcomes): readonly Slot[];
+  /** They have state, so a model serves one run. */
+  readonly followers?: Readonly<Record<string, Follower>>;
+  /** Values too varied to be outcomes, such as addresses or carry chains, which the rule reads as it goes. */
+  readonly inputs?: Probe;
 }
 
 /** A rule is a recurrence where it can be, as that can also run several seeds at once. */

@@ -6,7 +6,7 @@ import type { Symbols } from '../elf/symbols.ts';
 import type { Blocks } from '../engine/blocks.ts';
 import { instructionsIn, type Retired } from '../engine/trace.ts';
 import { TICKS_PER_UNIT } from '../machines/delay.ts';
-import type { Ledger } from '../timing/ledger.ts';
+import type { Timing } from '../timing/timing.ts';
 import type { HotFunction } from './result.ts';
 
 const HOTTEST = 10;
@@ -60,11 +60,13 @@ export function profileOf(
   blocks: Blocks,
   timesRun: (step: number) => number,
   symbols: Symbols,
-  ledger?: Ledger,
+  timing?: Timing,
 ): Profile {
   const mix = Object.fromEntries([...mixCounters, 'takenBranches'].map((name) => [name, 0]));
   const functions = new Map<string, { instructions: number; ticks: number }>();
+  const ledger = timing?.ledger;
   const isCause = ledger?.accounts.map(({ kind }) => kind === 'cause') ?? [];
+  const charges = timing?.chargesByStep();
   for (let id = 0; id < blocks.stepCount; id++) {
     const times = timesRun(id);
     if (times === 0) continue;
@@ -77,7 +79,7 @@ export function profileOf(
     const name = symbols.functionAt(address)?.name ?? hex(address, 8);
     const entry = functions.get(name) ?? { instructions: 0, ticks: 0 };
     entry.instructions += times * instructionsIn(step);
-    entry.ticks += sum(ledger?.byStep.get(id)?.filter((_, account) => isCause[account]));
+    entry.ticks += sum(charges?.get(id)?.filter((_, account) => isCause[account]));
     functions.set(name, entry);
   }
   const hottest = [...functions]

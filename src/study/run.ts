@@ -60,12 +60,7 @@ export async function runPoint(
 
   const { engine, timing, region, observer, warnings } = simulation;
   const counts = region ?? engine.blocks;
-  const profile = profileOf(
-    engine.blocks,
-    (step) => counts.timesRun(step),
-    executable.symbols,
-    timing?.ledger,
-  );
+  const profile = profileOf(engine.blocks, (step) => counts.timesRun(step), executable.symbols, timing);
   const measured =
     machine && timing && (await measurementsOf(timing.ledger, seeds.length, machine.preset.unit));
   const { error, note } = describeStop(stop, executable.symbols);

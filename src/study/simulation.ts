@@ -58,10 +58,19 @@ export class Simulation {
   ) {
     const { executable, machine, originalAddress } = subject;
     const regionEntry = options.region === undefined ? undefined : findFunction(executable, options.region);
+    if (machine) {
+      const steps = {
+        step: (id: number) => this.engine.blocks.step(id),
+        originalAddress: (address: number) => originalAddress?.get(address) ?? address,
+      };
+      const model = machine.model({ registers: executable.isa.visibleRegisters });
+      this.timing = new Timing(model, steps, options.seeds, options);
+    }
     const sink: TraceSink = {
-      consume: (trace) => {
+      probe: this.timing?.probe,
+      consume: (trace, probed) => {
         this.region?.count(trace);
-        this.timing?.feed(trace, this.region?.isInside ?? true);
+        this.timing?.feed(trace, probed, this.region?.isInside ?? true);
       },
     };
     const needsTrace = machine !== undefined || regionEntry !== undefined;
@@ -70,20 +79,9 @@ export class Simulation {
       limit: options.maxInstructions,
       sink: needsTrace ? sink : undefined,
     });
-    const engine = (this.engine = this.guest.engine);
-    if (regionEntry !== undefined) this.region = new MeasuredRegion(engine, regionEntry);
-    if (!machine) return;
-    const steps = {
-      step: (id: number) => engine.blocks.step(id),
-      originalAddress: (address: number) => originalAddress?.get(address) ?? address,
-    };
-    this.timing = new Timing(
-      machine.model({ registers: executable.isa.visibleRegisters }),
-      steps,
-      options.seeds,
-      options,
-    );
-    for (const warning of machine.warnings) this.warn(warning);
+    this.engine = this.guest.engine;
+    if (regionEntry !== undefined) this.region = new MeasuredRegion(this.engine, regionEntry);
+    for (const warning of machine?.warnings ?? []) this.warn(warning);
   }
 
   async run(): Promise<Stop> {

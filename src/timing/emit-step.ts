@@ -35,7 +35,7 @@ export function emitStep<Slot>({ slots, sites }: Plan<Slot>, setting: LaneSettin
   });
   const increase = (cell: Cell<Vector>, amount: Vector): void => cell.set(words.plus(cell.get(), amount));
 
-  let [cells, site] = [0, 0];
+  let [cells, site, inputs] = [0, 0, 0];
   const keys = { stride: words.state(setting.stride), offset: words.state(setting.offset) };
   const dice = new Dice(words, keys, () => {
     const progress = cellAt(memory.progress(site));
@@ -55,6 +55,7 @@ export function emitStep<Slot>({ slots, sites }: Plan<Slot>, setting: LaneSettin
     ...words,
     ...accounts,
     draw: (delay) => dice.draw(delay),
+    input: () => words.inputAt(inputs++),
     time: cell,
     label: cell,
   });
@@ -69,10 +70,18 @@ export function emitStep<Slot>({ slots, sites }: Plan<Slot>, setting: LaneSettin
   const code = new Code(1);
   const addresses = {
     stateLocal: 0,
+    inputsLocal: code.local('i32'),
     ofConstant: memory.readOnly.bind(memory),
     ofTable: memory.readOnly.bind(memory),
   };
   const emitter = new VectorEmitter(code, addresses, [isPastHorizon, ...stores.map(([, value]) => value)]);
+  if (inputs > 0) {
+    code.i32(memory.nextInput).i32(memory.nextInput).access('i32.load').tee(addresses.inputsLocal);
+    code
+      .i32(4 * inputs)
+      .op('i32.add')
+      .access('i32.store');
+  }
   emitter.push(isPastHorizon);
   // Every new value waits on the stack until all the old ones have been read.
   for (const [, value] of stores) {

@@ -1,5 +1,5 @@
 /** The memory that generated SIMD code and the plain rule share. */
-import { LONGEST_CHUNK, MOST_STEPS } from '../engine/layout.ts';
+import { LONGEST_CHUNK, MOST_PROBES, MOST_STEPS } from '../engine/layout.ts';
 import { UserError } from '../support/errors.ts';
 import { reserveMemory, WASM_PAGE } from '../wasm/module.ts';
 import { LANES } from './vectors.ts';
@@ -18,6 +18,9 @@ export class LaneMemory {
   readonly values = new Int32Array(this.wasm.buffer);
   private used = 0;
   readonly trace = this.allocate(4 * LONGEST_CHUNK);
+  readonly inputs = this.allocate(4 * MOST_PROBES * LONGEST_CHUNK);
+  /** Holds the address of the next input. */
+  readonly nextInput = this.allocate(VECTOR_BYTES);
   /** By step: the index of its function, or zero. */
   readonly functions = this.allocate(4 * MOST_STEPS);
   private readonly shared = new Map<number | Int32Array, number>();

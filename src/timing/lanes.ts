@@ -7,7 +7,7 @@ import { emitStep, type LaneSetting } from './emit-step.ts';
 import { LaneMemory, VECTOR_BYTES } from './lane-memory.ts';
 import type { Ledger } from './ledger.ts';
 import type { Plans } from './plans.ts';
-import type { Runner, Seed } from './runner.ts';
+import type { Chunk, Runner, Seed } from './runner.ts';
 import { LANES } from './vectors.ts';
 import { Walker } from './walker.ts';
 
@@ -97,12 +97,14 @@ export class LanesRunner<Slot> implements Runner {
     };
   }
 
-  feed(trace: Int32Array, isMeasured: boolean): void {
+  feed({ trace, inputs }: Chunk, isMeasured: boolean): void {
     if (isMeasured !== this.isMeasuring) this.groups.forEach((_, group) => this.collect(group));
     this.isMeasuring = isMeasured;
     const { values, functions } = this.memory;
     values.set(trace, this.memory.trace / 4);
+    values.set(inputs, this.memory.inputs / 4);
     for (let group = 0; group < this.groups.length; group++) {
+      values[this.memory.nextInput / 4] = this.memory.inputs;
       for (let position = 0; position < trace.length;) {
         const step = trace[position];
         if (values[functions / 4 + step] === 0) {
@@ -127,15 +129,18 @@ export class LanesRunner<Slot> implements Runner {
   }
 
   private walk(group: number, step: number): void {
-    const { slots, sites } = this.plans.of(step);
+    const { slots, sites, inputs } = this.plans.of(step);
+    const { values, nextInput } = this.memory;
     const walkers = this.groups[group];
     for (const walker of walkers) {
+      walker.readFrom(values, values[nextInput / 4] / 4);
       for (let index = 0; index < slots.length; index++) {
         walker.advance(slots[index], sites[index]);
         if (walker.timer.now() > this.span) this.rebaseIfDue(group);
       }
       walker.settle(step, this.isMeasuring);
     }
+    values[nextInput / 4] += 4 * inputs;
     const times = (this.timesWalked.get(step) ?? 0) + walkers.length;
     this.timesWalked.set(step, times);
     const fits = slots.length <= MOST_SLOTS && slots.length * this.setting.recurrence.reach <= this.span;

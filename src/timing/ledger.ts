@@ -23,7 +23,7 @@ export class Ledger {
   }
 
   /** The part of a meter that opens accounts. All the rules of one run share them by name. */
-  opener<Time>(open: (index: number) => Account<Time>): Omit<Meter<Time>, 'draw'> {
+  opener<Time>(open: (index: number) => Account<Time>): Pick<Meter<Time>, AccountInfo['kind']> {
     const named = (kind: AccountInfo['kind'], name: string, units = 1): Account<Time> => {
       const index = this.accounts.findIndex((account) => account.kind === kind && account.name === name);
       if (index >= 0) return open(index);

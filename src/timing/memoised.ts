@@ -4,7 +4,7 @@
  */
 import { directRunner } from './direct.ts';
 import type { Ledger } from './ledger.ts';
-import type { Runner } from './runner.ts';
+import type { Chunk, Runner } from './runner.ts';
 import { States } from './states.ts';
 import type { Walker } from './walker.ts';
 
@@ -51,7 +51,7 @@ export class MemoisedRunner<Slot> implements Runner {
     this.time = walker.origin;
   }
 
-  feed(trace: Int32Array, isMeasured: boolean): void {
+  feed({ trace, inputs }: Chunk, isMeasured: boolean): void {
     let position = 0;
     while (!this.fallback) {
       const reached = this.follow(trace, position, isMeasured ? 1 : 0);
@@ -61,7 +61,7 @@ export class MemoisedRunner<Slot> implements Runner {
       if (this.charges.length >= this.mostTransitions || this.states.words >= MOST_STATE_WORDS) this.clear();
       else this.learn(trace[position]);
     }
-    this.fallback.feed(trace.subarray(position), isMeasured);
+    this.fallback.feed({ trace: trace.subarray(position), inputs }, isMeasured);
   }
 
   now(): number[] {

@@ -1,18 +1,14 @@
 /** Each step of the trace as a machine's slots, worked out once. */
-import type { Step } from '../engine/trace.ts';
 import type { Model } from '../machines/model.ts';
 import { firstPosition } from './dice.ts';
+import type { Piece } from './pieces.ts';
 
 export interface Plan<Slot> {
   readonly slots: readonly Slot[];
   /** By slot: the site whose random numbers it uses. */
   readonly sites: readonly number[];
-}
-
-export interface Steps {
-  step(id: number): Step;
-  /** Where an instruction lay before it was rescheduled. */
-  originalAddress(address: number): number;
+  /** How many inputs its slots take. */
+  readonly inputs: number;
 }
 
 export class Plans<Slot> {
@@ -23,7 +19,9 @@ export class Plans<Slot> {
 
   constructor(
     readonly model: Model<Slot>,
-    private readonly steps: Steps,
+    private readonly pieceOf: (step: number) => Piece,
+    /** Where an instruction lay before it was rescheduled. */
+    private readonly originalAddress: (address: number) => number,
   ) {}
 
   of(step: number): Plan<Slot> {
@@ -33,15 +31,17 @@ export class Plans<Slot> {
 
   private plan(step: number): Plan<Slot> {
     const [slots, sites]: [Slot[], number[]] = [[], []];
-    for (const retired of this.steps.step(step)) {
-      const address = this.steps.originalAddress(retired.instruction.address);
+    let inputs = 0;
+    for (const { retired, outcomes } of this.pieceOf(step)) {
+      inputs += retired.annulled ? 0 : (this.model.inputs?.(retired.instruction).length ?? 0);
+      const address = this.originalAddress(retired.instruction.address);
       const known = this.sitesByAddress.get(address) ?? [];
       this.sitesByAddress.set(address, known);
-      this.model.slotsOf(retired).forEach((slot, index) => {
+      this.model.slotsOf(retired, outcomes).forEach((slot, index) => {
         slots.push(slot);
         sites.push((known[index] ??= this.firstPositions.push(firstPosition(address, index)) - 1));
       });
     }
-    return { slots, sites };
+    return { slots, sites, inputs };
   }
 }

@@ -1,7 +1,14 @@
+export interface Chunk {
+  /** The numbers of plans, in the order in which they ran. */
+  readonly trace: Int32Array;
+  /** The values that the rule reads as it goes. */
+  readonly inputs: Int32Array;
+}
+
 /** A way to run a machine's rule over a trace. All of them give the same results, to the tick. */
 export interface Runner {
   /** Times some steps. Those that are not measured move the machine on, but enter no account. */
-  feed(trace: Int32Array, isMeasured: boolean): void;
+  feed(chunk: Chunk, isMeasured: boolean): void;
   /** When the machine is ready to fetch the next instruction, for the first seed and the others in turn. */
   now(): number[];
   /** Drains the machine and completes the ledger. Returns each seed's end time. */

@@ -9,6 +9,8 @@ export type Vector = { readonly id: number } & (
   | { readonly kind: 'constant'; readonly value: number }
   /** A word of the seeds' own state, by its offset. */
   | { readonly kind: 'state'; readonly offset: number }
+  /** One of the step's inputs, the same in every lane. */
+  | { readonly kind: 'input'; readonly index: number }
   | { readonly kind: 'apply'; readonly opcode: Opcode; readonly operands: readonly Vector[] }
   | { readonly kind: 'shift'; readonly bits: number; readonly operands: readonly [Vector] }
   | { readonly kind: 'lookUp'; readonly table: Int32Array; readonly operands: readonly [Vector] }
@@ -22,6 +24,7 @@ export const isConstant = (vector: Vector, value: number): boolean =>
 
 export interface VectorWords extends Words<Vector> {
   state(offset: number): Vector;
+  inputAt(index: number): Vector;
 }
 
 /** Equal expressions are made once, and whatever is known in advance is folded away. */
@@ -47,6 +50,7 @@ export function vectorWords(): VectorWords {
   return {
     constant,
     state: (offset) => make(`state ${offset}`, { kind: 'state', offset }),
+    inputAt: (index) => make(`input ${index}`, { kind: 'input', index }),
     plus: binary('i32x4.add', numbers.plus, (a, b) => (isConstant(a, 0) ? b : isConstant(b, 0) && a)),
     minus: binary('i32x4.sub', numbers.minus, (a, b) => (a === b ? constant(0) : isConstant(b, 0) && a)),
     max: binary('i32x4.max_s', numbers.max, (a, b) => a === b && a),
@@ -75,6 +79,8 @@ export function vectorWords(): VectorWords {
 export interface Addresses {
   /** The local that holds the address of the seeds' state. */
   readonly stateLocal: number;
+  /** The local that holds the address of the step's first input. */
+  readonly inputsLocal: number;
   ofConstant(value: number): number;
   ofTable(table: Int32Array): number;
 }
@@ -122,6 +128,12 @@ export class VectorEmitter {
     const { code } = this;
     if (vector.kind === 'state')
       return void code.get(this.addresses.stateLocal).access('v128.load', vector.offset);
+    if (vector.kind === 'input') {
+      return void code
+        .get(this.addresses.inputsLocal)
+        .access('i32.load', 4 * vector.index)
+        .op('i32x4.splat');
+    }
     for (const operand of vector.operands) this.push(operand);
     if (vector.kind === 'apply') return void code.op(vector.opcode);
     if (vector.kind === 'shift') return void code.i32(vector.bits).op('i32x4.shr_u');

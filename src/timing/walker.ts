@@ -64,6 +64,8 @@ export class Walker<Slot> {
   origin = 0;
   private readonly dice: Dice<number>;
   private site = 0;
+  private inputs: Int32Array = new Int32Array();
+  private nextInput = 0;
 
   constructor(
     private readonly plans: Plans<Slot>,
@@ -79,7 +81,11 @@ export class Walker<Slot> {
     const accounts = ledger.opener<number>((index) => ({
       add: (amount) => void (this.charged[index] += amount),
     }));
-    const meter: Meter = { ...accounts, draw: (delay) => this.dice.draw(delay) };
+    const meter: Meter = {
+      ...accounts,
+      draw: (delay) => this.dice.draw(delay),
+      input: () => this.inputs[this.nextInput++],
+    };
     const { model } = plans;
     this.timer =
       'recurrence' in model ? recurrenceTimer(model.recurrence, meter, storage) : model.start(meter);
@@ -88,6 +94,11 @@ export class Walker<Slot> {
 
   now(): number {
     return this.origin + this.timer.now();
+  }
+
+  readFrom(inputs: Int32Array, position: number): void {
+    this.inputs = inputs;
+    this.nextInput = position;
   }
 
   advance(slot: Slot, site: number): void {

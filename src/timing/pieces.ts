@@ -1,0 +1,137 @@
+/**
+ * Runs a machine's followers over the trace. Each step is cut into pieces, and a piece gets a number for each
+ * combination of outcomes that it meets. The runners then see a trace in which every entry has fixed slots.
+ */
+import mapValues from 'lodash/mapValues.js';
+import { LONGEST_CHUNK, MOST_PROBES, MOST_STEPS } from '../engine/layout.ts';
+import type { Probe, Retired, Step } from '../engine/trace.ts';
+import type { Model, Outcomes } from '../machines/model.ts';
+import { UserError } from '../support/errors.ts';
+import type { Chunk } from './runner.ts';
+
+export type Piece = readonly { readonly retired: Retired; readonly outcomes: Outcomes }[];
+
+/** Bounds the combinations that one piece can meet. */
+const MOST_CALLS = 8;
+
+interface Call {
+  readonly run: (probed: Int32Array, at: number) => number;
+  /** Where its values lie among the step's. */
+  readonly at: number;
+  readonly follower: string;
+  readonly retired: Retired;
+}
+
+/** A tree with a branch for each outcome that is not zero. */
+interface Variant {
+  id: number;
+  readonly outcomes: ReadonlyMap<Call, number>;
+  readonly branches: Map<number, Variant>;
+}
+
+interface Cut {
+  readonly step: number;
+  readonly instructions: Retired[];
+  readonly calls: Call[];
+  readonly root: Variant;
+}
+
+interface Prepared {
+  readonly cuts: readonly Cut[];
+  readonly probed: number;
+  /** Where the rule's inputs lie among the step's probed values. */
+  readonly inputs: readonly number[];
+}
+
+const newVariant = (outcomes: Variant['outcomes']): Variant => ({ id: -1, outcomes, branches: new Map() });
+
+export class Pieces {
+  /** Everything that the engine must record: each follower's values, then the rule's inputs. */
+  readonly probe?: Probe;
+  private readonly followers;
+  private readonly prepared: (Prepared | undefined)[] = [];
+  private readonly numbered: { cut: Cut; variant: Variant }[] = [];
+  private readonly trace = new Int32Array(LONGEST_CHUNK);
+  private readonly inputs = new Int32Array(MOST_PROBES * LONGEST_CHUNK);
+
+  constructor(
+    private readonly model: Pick<Model, 'followers' | 'inputs'>,
+    private readonly stepOf: (id: number) => Step,
+  ) {
+    this.followers = Object.entries(model.followers ?? {});
+    const probes = [...this.followers.map(([, { probe }]) => probe), model.inputs].filter((probe) => !!probe);
+    if (probes.length > 0) this.probe = (instruction) => probes.flatMap((probe) => probe(instruction));
+  }
+
+  piece(id: number): Piece {
+    if (this.followers.length === 0) return this.stepOf(id).map((retired) => ({ retired, outcomes: {} }));
+    const { cut, variant } = this.numbered[id];
+    return cut.instructions.map((retired) => ({
+      retired,
+      outcomes: mapValues(this.model.followers, (_, follower) => {
+        const call = cut.calls.find((it) => it.retired === retired && it.follower === follower);
+        return (call && variant.outcomes.get(call)) ?? 0;
+      }),
+    }));
+  }
+
+  /** The engine's step that a piece is part of. */
+  stepHolding(id: number): number {
+    return this.followers.length === 0 ? id : this.numbered[id].cut.step;
+  }
+
+  follow(steps: Int32Array, probed: Int32Array): Chunk {
+    if (this.followers.length === 0) return { trace: steps, inputs: probed };
+    const { trace, inputs } = this;
+    let [pieces, taken, start] = [0, 0, 0];
+    for (let position = 0; position < steps.length; position++) {
+      const step = this.prepared[steps[position]] ?? this.prepare(steps[position]);
+      for (const cut of step.cuts) {
+        let variant = cut.root;
+        for (let index = 0; index < cut.calls.length; index++) {
+          const call = cut.calls[index];
+          const outcome = call.run(probed, start + call.at);
+          if (outcome !== 0) variant = branch(variant, call, outcome * 32 + index, outcome);
+        }
+        trace[pieces++] = variant.id >= 0 ? variant.id : this.number(cut, variant);
+      }
+      for (const at of step.inputs) inputs[taken++] = probed[start + at];
+      start += step.probed;
+    }
+    return { trace: trace.subarray(0, pieces), inputs: inputs.subarray(0, taken) };
+  }
+
+  private number(cut: Cut, variant: Variant): number {
+    if (this.numbered.length === MOST_STEPS)
+      throw new UserError(`more than ${MOST_STEPS} ways to time a block`);
+    return (variant.id = this.numbered.push({ cut, variant }) - 1);
+  }
+
+  private prepare(step: number): Prepared {
+    const [cuts, inputs]: [Cut[], number[]] = [[], []];
+    let probed = 0;
+    for (const retired of this.stepOf(step)) {
+      const valuesOf = (probe?: Probe): number =>
+        retired.annulled ? 0 : (probe?.(retired.instruction).length ?? 0);
+      if (cuts.length === 0 || cuts[cuts.length - 1].calls.length >= MOST_CALLS) {
+        cuts.push({ step, instructions: [], calls: [], root: newVariant(new Map()) });
+      }
+      const cut = cuts[cuts.length - 1];
+      cut.instructions.push(retired);
+      for (const [name, follower] of this.followers) {
+        const run = follower.follow(retired);
+        if (run) cut.calls.push({ run, at: probed, follower: name, retired });
+        probed += valuesOf(follower.probe);
+      }
+      for (let count = valuesOf(this.model.inputs); count > 0; count--) inputs.push(probed++);
+    }
+    while (this.prepared.length <= step) this.prepared.push(undefined);
+    return (this.prepared[step] = { cuts, probed, inputs });
+  }
+}
+
+function branch(from: Variant, call: Call, key: number, outcome: number): Variant {
+  let to = from.branches.get(key);
+  if (!to) from.branches.set(key, (to = newVariant(new Map(from.outcomes).set(call, outcome))));
+  return to;
+}

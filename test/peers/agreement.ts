@@ -1,0 +1,104 @@
+/** The tests that every target must pass: we compute what qemu does, and disassemble as objdump does. */
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { readExecutable } from '../../src/elf/executable.ts';
+import { disassembly } from '../../src/report/disassembly.ts';
+import { schedulerNames } from '../../src/rewrite/index.ts';
+import { bundledPrograms, loadProgram } from '../../src/study/program.ts';
+import { scheduleProgram } from '../../src/study/schedule.ts';
+import { machineOf, simulate } from '../support/simulate.ts';
+import { outputOf, runTool, scratchFolder } from '../support/tools.ts';
+import type { Target } from './targets/target.ts';
+
+const CSMITH_SEEDS = Number(process.env.CSMITH_SEEDS);
+const QEMU_LIMIT_MS = 2000;
+
+function underQemu(target: Target, file: string, timeout = 60_000) {
+  const { stdout, status, timedOut } = runTool(target.qemu, [file], { timeout });
+  return timedOut ? undefined : { stdout, status };
+}
+
+async function underUs(file: string, hotAfter?: number) {
+  const { stdout, result } = await simulate(file, { hotAfter });
+  return { stdout, status: result.error ?? result.exitCode };
+}
+
+function instructionsIn(listing: string, target: Target) {
+  const lines = [...listing.matchAll(/^ *([0-9a-f]+):\t[0-9a-f ]+\t(.*)$/gm)];
+  return new Map(lines.map(([, address, text]) => [address, target.normalise(text)]));
+}
+
+export function expectSameDisassembly(target: Target, file: string) {
+  const theirs = instructionsIn(
+    outputOf(`${target.prefix}objdump`, ['-d', ...target.objdumpFlags, file]),
+    target,
+  );
+  const ours = instructionsIn([...disassembly(readExecutable(readFileSync(file), file))].join('\n'), target);
+  // objdump shows data and padding as directives.
+  const instructions = [...theirs].filter(([, text]) => !text.startsWith('.'));
+  const differences = instructions
+    .filter(([address, text]) => ours.get(address) !== text)
+    .map(([address, text]) => `${address}: objdump has "${text}", we have "${ours.get(address)}"`);
+  expect(instructions.length).toBeGreaterThan(100);
+  expect(differences.slice(0, 10)).toEqual([]);
+}
+
+export async function expectSameAsQemu(target: Target, file: string, folder: string) {
+  const expected = underQemu(target, file);
+  expect(expected?.stdout).toMatch(/checksum/);
+  expect(await underUs(file)).toEqual(expected);
+  // Most code runs only a few times, and would otherwise never meet the translator.
+  expect(await underUs(file, 1), 'translated early').toEqual(expected);
+  for (const name of schedulerNames) {
+    const { bytes, coverage } = await scheduleProgram(
+      loadProgram(file),
+      { name, options: {} },
+      await machineOf('micronet'),
+    );
+    const scheduled = join(folder, `scheduled-${name}`);
+    writeFileSync(scheduled, bytes, { mode: 0o755 });
+    expect(coverage.changed.blocks, name).toBeGreaterThan(0);
+    expect(underQemu(target, scheduled), `${name}, under qemu`).toEqual(expected);
+    expect(await underUs(scheduled), name).toEqual(expected);
+  }
+}
+
+function compileCsmith(target: Target, seed: number, level: string, folder: string) {
+  const [source, file] = [join(folder, `${seed}.c`), join(folder, `${seed}${level}`)];
+  if (!existsSync(source)) writeFileSync(source, outputOf('csmith', ['--seed', `${seed}`], { cwd: folder }));
+  const args = [level, '-w', '-I/usr/include/csmith', source, ...target.flags, '-o', file];
+  if (!existsSync(file)) outputOf(`${target.prefix}gcc`, args);
+  return file;
+}
+
+export function testCsmith(target: Target) {
+  const folder = scratchFolder();
+  const seeds: number[] = [];
+  /** Some csmith programs never end, so we count only those that qemu finishes. */
+  function seedNumber(index: number) {
+    for (let seed = (seeds.at(-1) ?? 0) + 1; seeds.length <= index; seed++) {
+      if (underQemu(target, compileCsmith(target, seed, '-O0', folder), QEMU_LIMIT_MS)) seeds.push(seed);
+    }
+    return seeds[index];
+  }
+  describe.each([...Array(CSMITH_SEEDS).keys()])(`${target.name}: csmith program %i`, (index) => {
+    test.each(['-O0', '-O2', '-Os'])('agrees with qemu and objdump at %s', async (level) => {
+      const file = compileCsmith(target, seedNumber(index), level, folder);
+      expectSameDisassembly(target, file);
+      await expectSameAsQemu(target, file, folder);
+    });
+  });
+}
+
+export function testBundledPrograms(target: Target, programs = bundledPrograms) {
+  const folder = scratchFolder();
+  test.each(programs.map(({ name }) => `${name}@${target.isa}`))(
+    '%s agrees with qemu and objdump',
+    async (name) => {
+      const { path } = loadProgram(name);
+      expectSameDisassembly(target, path);
+      await expectSameAsQemu(target, path, folder);
+    },
+  );
+}

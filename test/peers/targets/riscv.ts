@@ -1,0 +1,24 @@
+import type { Target } from './target.ts';
+
+const PICOLIBC = '/usr/lib/picolibc/riscv64-unknown-elf';
+
+const riscv = {
+  objdumpFlags: ['-M', 'no-aliases'],
+  normalise: (text: string) => text.replace(/ [#<].*/, ''),
+};
+
+const picolibc = (march: string, mabi: string) => [
+  `-march=${march}`,
+  `-mabi=${mabi}`,
+  ...['-isystem', `${PICOLIBC}/include`, '-nostdlib', 'test/peers/fixtures/picolibc-linux.c'],
+  ...[`-L${PICOLIBC}/lib/${march}/${mabi}`, '-lc', '-lgcc'],
+];
+
+export const rv32: Target = {
+  ...riscv,
+  name: 'rv32imac',
+  isa: 'rv32',
+  prefix: 'riscv64-unknown-elf-',
+  flags: picolibc('rv32imac', 'ilp32'),
+  qemu: 'qemu-riscv32',
+};

@@ -1,0 +1,52 @@
+/** Runs programs inside the test's own process. */
+import { readExecutable } from '../../src/elf/executable.ts';
+import { resolveMachines } from '../../src/study/machine.ts';
+import { loadProgram } from '../../src/study/program.ts';
+import { runPoint, type RunOptions } from '../../src/study/run.ts';
+
+export interface Request extends Partial<RunOptions> {
+  machine?: string;
+  set?: Record<string, unknown>;
+  scheduler?: string;
+  input?: string;
+}
+
+export async function machineOf(name: string, set: Record<string, unknown> = {}) {
+  const [machine] = await resolveMachines(
+    [name],
+    Object.entries(set).map(([key, value]) => ({ key, value })),
+  );
+  return machine!;
+}
+
+/** `source` is a path, a bundled name or an ELF file's bytes. The default machine is `none`. */
+export async function simulate(source: string | Uint8Array, request: Request = {}) {
+  const { machine = 'none', set, scheduler = 'none', input = '', ...options } = request;
+  const program =
+    typeof source === 'string'
+      ? loadProgram(source)
+      : {
+          name: 'test',
+          path: 'test',
+          ownName: 'test',
+          sha256: '',
+          executable: readExecutable(source, 'test'),
+        };
+  const printed = { stdout: '', stderr: '' };
+  let unread = Buffer.from(input);
+  const terminal = {
+    read(into: Uint8Array) {
+      const count = unread.copy(into);
+      unread = unread.subarray(count);
+      return count;
+    },
+    write: (stream: 'stdout' | 'stderr', bytes: Uint8Array) =>
+      void (printed[stream] += Buffer.from(bytes).toString('latin1')),
+  };
+  const point = {
+    program,
+    machine: await machineOf(machine, set),
+    scheduler: { name: scheduler, options: {} },
+  };
+  return { result: await runPoint(point, { args: [], seeds: [1], terminal, ...options }), ...printed };
+}
