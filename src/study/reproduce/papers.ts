@@ -1,0 +1,7 @@
+/** The papers whose results we check, by the name that `reproduce` takes. Each is loaded when asked for. */
+import type { Paper } from './claim.ts';
+
+/** One line for each, such as `moore: () => import('./moore.ts'),`. The file exports `paper`. */
+export const papers: Readonly<Record<string, () => Promise<{ readonly paper: Paper }>>> = {
+  // One line for each paper.
+};
