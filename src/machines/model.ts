@@ -7,6 +7,8 @@ export interface Account<Amount = number> {
   add(amount: Amount): void;
 }
 
+export type Derivation = (counts: Readonly<Record<string, number>>) => number;
+
 /** Where a rule records what happens, and gets its random delays. Open every account before the first slot. */
 export interface Meter<Time = number> {
   /** Time charged to one reason. Every advance of time goes to exactly one cause. */
@@ -14,6 +16,8 @@ export interface Meter<Time = number> {
   /** Time for which any of `units` alike units is at work. It is reported as their utilisation. */
   busy(name: string, units: number): Account<Time>;
   count(name: string): Account<Time>;
+  /** Reports a counter that follows from the counts' totals, in place of any count of the same name. */
+  derive(name: string, compute: Derivation): void;
   /** The n-th draw for a slot depends only on the seed and on which execution of which instruction it is. */
   draw(delay: Delay): Time;
   /** The next of the values that `Model.inputs` asked for. A rule must take every one, in order. */
@@ -46,8 +50,9 @@ export interface Follower {
   /**
    * Returns what to call on each execution of an instruction, or nothing if that is of no interest. The
    * instruction's probed values start at `at`. An outcome is a whole number under 2^24, and 0 is fastest.
+   * `previous` is the instruction that always runs just before it, where that is known.
    */
-  follow(retired: Retired): ((probed: Int32Array, at: number) => number) | undefined;
+  follow(retired: Retired, previous?: Retired): ((probed: Int32Array, at: number) => number) | undefined;
 }
 
 /** By the name of the follower. One that had nothing to say gives 0. */
@@ -62,6 +67,8 @@ interface Slots<Slot> {
   readonly followers?: Readonly<Record<string, Follower>>;
   /** Values too varied to be outcomes, such as addresses or carry chains, which the rule reads as it goes. */
   readonly inputs?: Probe;
+  /** Multiplies every total time, so that a margin does not disturb how each delay is rounded. */
+  readonly factor?: number;
 }
 
 /** A rule is a recurrence where it can be, as that can also run several seeds at once. */

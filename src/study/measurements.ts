@@ -7,21 +7,26 @@ import type { RunResult } from './result.ts';
 import { estimate } from './statistics.ts';
 
 export async function measurementsOf(
-  { accounts, totals }: Ledger,
+  { accounts, totals, derived, factor }: Ledger,
   seeds: number,
   unit: string,
 ): Promise<Pick<RunResult, 'time' | 'causes' | 'counters'>> {
   const ticks = totals.map((amounts) =>
     sum(amounts.filter((_, account) => accounts[account].kind === 'cause')),
   );
-  const samples = Array.from({ length: seeds }, (_, seed) => (ticks[seed] ?? ticks[0]) / TICKS_PER_UNIT);
+  const samples = Array.from(
+    { length: seeds },
+    (_, seed) => (factor * (ticks[seed] ?? ticks[0])) / TICKS_PER_UNIT,
+  );
   const causes: Record<string, number> = {};
   const counters: Record<string, number> = {};
   accounts.forEach(({ kind, name, units }, account) => {
     const total = sumBy(totals, (amounts) => amounts[account]);
-    if (kind === 'cause') causes[name] = total / totals.length / TICKS_PER_UNIT;
+    if (kind === 'cause') causes[name] = (factor * total) / totals.length / TICKS_PER_UNIT;
     else if (kind === 'busy') counters[`utilisation.${name}`] = total / (units * sum(ticks) || 1);
     else counters[name] = total / totals.length;
   });
+  const counts = { ...counters };
+  for (const [name, compute] of derived) counters[name] = compute(counts);
   return { time: { unit, ...(await estimate(samples)) }, causes, counters };
 }

@@ -88,7 +88,7 @@ export function profileOf(
     .map(([name, { instructions, ticks }]) => ({
       name,
       instructions,
-      time: ledger ? ticks / ledger.totals.length / TICKS_PER_UNIT : null,
+      time: ledger ? (ledger.factor * ticks) / ledger.totals.length / TICKS_PER_UNIT : null,
     }));
   return { instructions: sum(mixCounters.map((name) => mix[name])), mix, functions: hottest };
 }

@@ -129,7 +129,7 @@ export class Simulation {
   /** All the seeds share one execution, which sees the first one's clock. */
   private readClock(): number {
     this.engine.deliver();
-    const nsPerUnit = this.subject.machine?.parameters.nsPerUnit ?? 1;
+    const nsPerUnit = (this.subject.machine?.parameters.nsPerUnit ?? 1) * (this.timing?.ledger.factor ?? 1);
     const bySeed = this.timing?.now().map((ticks) => (ticks * nsPerUnit) / TICKS_PER_UNIT) ?? [
       this.engine.retired,
     ];

@@ -99,7 +99,7 @@ export async function timeSynthetic(
       true,
     );
   }
-  const ends = timing.finish(true).map((ticks) => ticks / TICKS_PER_UNIT);
+  const ends = timing.finish(true).map((ticks) => (timing.ledger.factor * ticks) / TICKS_PER_UNIT);
   const { time, causes, counters } = await measurementsOf(timing.ledger, seeds.length, machine.preset.unit);
   return { time: time!, causes, counters, ends };
 }

@@ -1,5 +1,5 @@
 /** What the rules have charged: in all for each seed, and by step over all seeds. */
-import type { Account, Meter } from '../machines/model.ts';
+import type { Account, Derivation, Meter } from '../machines/model.ts';
 
 export interface AccountInfo {
   readonly kind: 'cause' | 'busy' | 'count';
@@ -18,12 +18,18 @@ export class Ledger {
   /** By step, then account. */
   readonly byStep = new Map<number, Float64Array>();
 
-  constructor(seeds: number) {
+  readonly derived = new Map<string, Derivation>();
+
+  constructor(
+    seeds: number,
+    /** See `Model.factor`. Nothing here has been multiplied by it. */
+    readonly factor = 1,
+  ) {
     this.totals = Array.from({ length: seeds }, () => []);
   }
 
   /** The part of a meter that opens accounts. All the rules of one run share them by name. */
-  opener<Time>(open: (index: number) => Account<Time>): Pick<Meter<Time>, AccountInfo['kind']> {
+  opener<Time>(open: (index: number) => Account<Time>): Pick<Meter<Time>, AccountInfo['kind'] | 'derive'> {
     const named = (kind: AccountInfo['kind'], name: string, units = 1): Account<Time> => {
       const index = this.accounts.findIndex((account) => account.kind === kind && account.name === name);
       if (index >= 0) return open(index);
@@ -34,6 +40,7 @@ export class Ledger {
       cause: (name) => named('cause', name),
       busy: (name, units) => named('busy', name, units),
       count: (name) => named('count', name),
+      derive: (name, compute) => void this.derived.set(name, compute),
     };
   }
 

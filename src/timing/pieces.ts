@@ -110,7 +110,8 @@ export class Pieces {
   private prepare(step: number): Prepared {
     const [cuts, inputs]: [Cut[], number[]] = [[], []];
     let probed = 0;
-    for (const retired of this.stepOf(step)) {
+    const instructions = this.stepOf(step);
+    for (const [index, retired] of instructions.entries()) {
       const valuesOf = (probe?: Probe): number =>
         retired.annulled ? 0 : (probe?.(retired.instruction).length ?? 0);
       if (cuts.length === 0 || cuts[cuts.length - 1].calls.length >= MOST_CALLS) {
@@ -119,7 +120,7 @@ export class Pieces {
       const cut = cuts[cuts.length - 1];
       cut.instructions.push(retired);
       for (const [name, follower] of this.followers) {
-        const run = follower.follow(retired);
+        const run = follower.follow(retired, instructions[index - 1]);
         if (run) cut.calls.push({ run, at: probed, follower: name, retired });
         probed += valuesOf(follower.probe);
       }

@@ -61,7 +61,7 @@ export class Timing<Slot = unknown> {
     const seeds = seedValues
       .slice(0, model.isRandom ? Infinity : 1)
       .map((value, index): Seed => ({ value, index }));
-    this.ledger = new Ledger(seeds.length);
+    this.ledger = new Ledger(seeds.length, model.factor);
     this.pieces = new Pieces(model, steps.step);
     this.probe = this.pieces.probe;
     const plans = new Plans(model, (id) => this.pieces.piece(id), steps.originalAddress);

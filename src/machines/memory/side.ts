@@ -1,0 +1,101 @@
+/** The instruction side or the data side of a memory: what it adds to a machine's own hit, and its counters. */
+import { ticks, TICKS_PER_UNIT } from '../delay.ts';
+import { clampTo, type Algebra, type Arithmetic } from '../recurrence.ts';
+import type { Device } from './devices.ts';
+import type { Access } from './traffic.ts';
+
+export interface SideTiming {
+  readonly name: 'fetch' | 'data';
+  readonly device: Device;
+  /** The machine's units of time to each of the device's nanoseconds. */
+  readonly scale: number;
+  /** In ticks: what the machine already counts for a hit. */
+  readonly counted: number;
+  /** In ticks: the machine's clock period, and that of a clock to which each request must cross. */
+  readonly hostPeriod?: number;
+  readonly crossingPeriod?: number;
+}
+
+export interface Side<Time> {
+  excess(accesses: readonly Access[], requested: Time): Time;
+  /** Keeps the crossing's clock near the present, however long the side is idle. */
+  keepUp(now: Time): void;
+  forget(floor: Time): void;
+}
+
+const SYNCHRONISER_CYCLES = 2;
+const FARTHEST = 2 ** 30;
+
+/** What takes `length` up to whole periods. The algebra cannot divide, so this is long division. */
+function shortOfWhole<Time>(algebra: Arithmetic<Time>, length: Time, period: number): Time {
+  const { constant, plus, minus, less, choose } = algebra;
+  let step = period * 2 ** Math.floor(Math.log2(FARTHEST / period));
+  let rest = minus(constant(0), length);
+  rest = choose(less(rest, constant(0)), plus(rest, constant(step)), rest);
+  for (; step >= period; step /= 2)
+    rest = choose(less(rest, constant(step)), rest, minus(rest, constant(step)));
+  return rest;
+}
+
+/** In ticks: the most that one access can add to the time of the one before it. */
+export const longestAccess = ({ device, scale, hostPeriod = 0, crossingPeriod = 0 }: SideTiming): number =>
+  ticks(device.longest * scale) + hostPeriod + (SYNCHRONISER_CYCLES + 1) * crossingPeriod;
+
+function openCounters<Time>({ name, device, counted }: SideTiming, { count, derive }: Algebra<Time>) {
+  const [accesses, misses, writeBacks, stall] = ['accesses', 'misses', 'writeBacks', 'stall'].map(
+    (counter) => `${name}.${counter}`,
+  );
+  const { access, miss } = device.energy;
+  derive(stall, (counts) => counts[stall] / TICKS_PER_UNIT);
+  derive(
+    `${name}.meanTime`,
+    (counts) => (counted + counts[stall] / (counts[accesses] || 1)) / TICKS_PER_UNIT,
+  );
+  derive(
+    `${name}.energy`,
+    (counts) => access * counts[accesses] + miss * (counts[misses] + counts[writeBacks]),
+  );
+  return {
+    accesses: count(accesses),
+    misses: count(misses),
+    writeBacks: count(writeBacks),
+    stall: count(stall),
+  };
+}
+
+export function sideOf<Time>(timing: SideTiming, algebra: Algebra<Time>): Side<Time> {
+  const { constant, plus, minus, max } = algebra;
+  const { hostPeriod, crossingPeriod } = timing;
+  // Rounded down, or the parts of a hit could exceed it by a tick and cost a clocked machine a whole cycle.
+  const lasting = (ns: number): Time => constant(Math.floor(ns * timing.scale * TICKS_PER_UNIT + 1e-6));
+  const port = timing.device.port(algebra, lasting);
+  const clock = crossingPeriod ? { period: crossingPeriod, edge: algebra.time() } : undefined;
+  const counters = openCounters(timing, algebra);
+
+  function keepUp(now: Time): void {
+    clock?.edge.set(plus(now, shortOfWhole(algebra, minus(now, clock.edge.get()), clock.period)));
+  }
+
+  function excess(accesses: readonly Access[], requested: Time): Time {
+    keepUp(requested);
+    const heard = clock ? plus(clock.edge.get(), constant(SYNCHRONISER_CYCLES * clock.period)) : requested;
+    let ready = heard;
+    for (const access of accesses) {
+      ready = port.serve(access, heard);
+      counters.accesses.add(constant(1));
+      if (access.misses) counters.misses.add(constant(1));
+      if (access.writesBack) counters.writeBacks.add(constant(1));
+    }
+    const late = max(constant(0), minus(minus(ready, requested), constant(timing.counted)));
+    const stall = hostPeriod ? plus(late, shortOfWhole(algebra, late, hostPeriod)) : late;
+    counters.stall.add(stall);
+    return stall;
+  }
+
+  function forget(floor: Time): void {
+    keepUp(floor);
+    clampTo(algebra, floor, port.cells);
+  }
+
+  return { excess, keepUp, forget };
+}
