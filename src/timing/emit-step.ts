@@ -1,11 +1,12 @@
-/** Writes the SIMD function for one step, by running the machine's own rule on vectors. */
+/** Writes the function for one step, by running the machine's own rule on terms. */
 import type { Cell, Recurrence } from '../machines/recurrence.ts';
 import { Code } from '../wasm/code.ts';
 import { Dice, POSITION_STEP } from './dice.ts';
+import { TermEmitter } from './emit-terms.ts';
 import type { LaneMemory } from './lane-memory.ts';
 import type { Ledger } from './ledger.ts';
 import type { Plan } from './plans.ts';
-import { isConstant, VectorEmitter, vectorWords, type Vector } from './vectors.ts';
+import { isConstant, termWords, type Term, type TermWords } from './terms.ts';
 
 export interface LaneSetting<Slot> {
   readonly recurrence: Recurrence<Slot>;
@@ -25,32 +26,62 @@ export interface StepFunction {
   readonly sums: ReadonlyMap<number, number>;
 }
 
+/**
+ * The words of state, as one step changes them. They are stored after every slot: V8 otherwise moves all the
+ * loads to the start and all the sums to the end, and spills most of what lies between.
+ */
+class State {
+  private readonly written = new Map<number, Term>();
+  private readonly constants = new Map<number, number>();
+
+  constructor(private readonly words: TermWords) {}
+
+  cell(address: number): Cell<Term> {
+    return {
+      get: () => this.written.get(address) ?? this.stored(address),
+      set: (value) => void this.written.set(address, value),
+    };
+  }
+
+  /** What has changed since this was last called. */
+  takeChanges(): [address: number, value: Term][] {
+    const changes = [...this.written].filter(([address, value]) => value !== this.stored(address));
+    for (const [address, value] of changes) {
+      if (value.kind === 'constant') this.constants.set(address, value.value);
+      else this.constants.delete(address);
+    }
+    this.written.clear();
+    return changes;
+  }
+
+  private stored(address: number): Term {
+    const known = this.constants.get(address);
+    return known === undefined ? this.words.state(address) : this.words.constant(known);
+  }
+}
+
 export function emitStep<Slot>({ slots, sites }: Plan<Slot>, setting: LaneSetting<Slot>): StepFunction {
   const { memory } = setting;
-  const words = vectorWords();
-  const written = new Map<number, Vector>();
-  const cellAt = (address: number): Cell<Vector> => ({
-    get: () => written.get(address) ?? words.state(address),
-    set: (value) => void written.set(address, value),
-  });
-  const increase = (cell: Cell<Vector>, amount: Vector): void => cell.set(words.plus(cell.get(), amount));
+  const words = termWords(memory.type);
+  const state = new State(words);
+  const increase = (cell: Cell<Term>, amount: Term): void => cell.set(words.plus(cell.get(), amount));
 
   let [cells, site, inputs] = [0, 0, 0];
   const keys = { stride: words.state(setting.stride), offset: words.state(setting.offset) };
   const dice = new Dice(words, keys, () => {
-    const progress = cellAt(memory.progress(site));
+    const progress = state.cell(memory.progress(site));
     increase(progress, words.constant(POSITION_STEP));
     return words.plus(progress.get(), words.constant(setting.firstPositions[site]));
   });
   const sums = new Map<number, number>();
-  const accounts = setting.ledger.opener<Vector>((account) => ({
+  const accounts = setting.ledger.opener<Term>((account) => ({
     add(amount) {
       if (isConstant(amount, 0)) return;
       if (!sums.has(account)) sums.set(account, memory.word());
-      increase(cellAt(sums.get(account)!), amount);
+      increase(state.cell(sums.get(account)!), amount);
     },
   }));
-  const cell = (): Cell<Vector> => cellAt(memory.cell(cells++));
+  const cell = (): Cell<Term> => state.cell(memory.cell(cells++));
   const rule = setting.recurrence.rule({
     ...words,
     ...accounts,
@@ -59,35 +90,23 @@ export function emitStep<Slot>({ slots, sites }: Plan<Slot>, setting: LaneSettin
     time: cell,
     label: cell,
   });
+
+  const code = new Code(1);
+  const emitter = new TermEmitter(code, memory);
+  code.i32(memory.nextInput).access('i32.load').set(emitter.inputs);
   slots.forEach((slot, index) => {
     site = sites[index];
     dice.startSlot();
     rule.advance(slot);
+    emitter.store(state.takeChanges());
   });
-
-  const isPastHorizon = words.less(words.state(setting.horizon), rule.now());
-  const stores = [...written].filter(([address, value]) => value !== words.state(address));
-  const code = new Code(1);
-  const addresses = {
-    stateLocal: 0,
-    inputsLocal: code.local('i32'),
-    ofConstant: memory.readOnly.bind(memory),
-    ofTable: memory.readOnly.bind(memory),
-  };
-  const emitter = new VectorEmitter(code, addresses, [isPastHorizon, ...stores.map(([, value]) => value)]);
-  if (inputs > 0) {
-    code.i32(memory.nextInput).i32(memory.nextInput).access('i32.load').tee(addresses.inputsLocal);
+  if (inputs > 0)
     code
+      .i32(memory.nextInput)
+      .get(emitter.inputs)
       .i32(4 * inputs)
       .op('i32.add')
       .access('i32.store');
-  }
-  emitter.push(isPastHorizon);
-  // Every new value waits on the stack until all the old ones have been read.
-  for (const [, value] of stores) {
-    code.get(addresses.stateLocal);
-    emitter.push(value);
-  }
-  for (const [address] of stores.toReversed()) code.access('v128.store', address);
-  return { code: code.op('v128.any_true'), sums };
+  emitter.test(words.less(words.state(setting.horizon), rule.now()));
+  return { code, sums };
 }

@@ -2,8 +2,9 @@
 import { LONGEST_CHUNK, MOST_PROBES, MOST_STEPS } from '../engine/layout.ts';
 import { UserError } from '../support/errors.ts';
 import { reserveMemory, WASM_PAGE } from '../wasm/module.ts';
-import { LANES } from './vectors.ts';
+import type { TermType } from './terms.ts';
 
+export const LANES = 4;
 export const VECTOR_BYTES = 4 * LANES;
 /** Only what is touched costs anything. */
 const SIZE = 2 ** 30;
@@ -27,12 +28,20 @@ export class LaneMemory {
   private readonly cells: number[] = [];
   private readonly sites: number[] = [];
 
-  constructor(readonly groups: number) {}
+  readonly groups: number;
+  readonly type: TermType;
+  private readonly lanes: number;
+
+  constructor(seeds: number) {
+    this.groups = Math.ceil(seeds / LANES);
+    this.type = seeds === 1 ? 'i32' : 'v128';
+    this.lanes = seeds === 1 ? 1 : this.groups * LANES;
+  }
 
   /** Returns the address of a new word of state. */
   word(valueFor: (lane: number) => number = () => 0): number {
-    const address = this.allocate(this.groups * VECTOR_BYTES);
-    for (let lane = 0; lane < this.groups * LANES; lane++) this.values[address / 4 + lane] = valueFor(lane);
+    const address = this.allocate(4 * this.lanes);
+    for (let lane = 0; lane < this.lanes; lane++) this.values[address / 4 + lane] = valueFor(lane);
     return address;
   }
 

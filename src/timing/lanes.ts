@@ -4,15 +4,14 @@ import { Code } from '../wasm/code.ts';
 import { instantiate, type Signature, type WasmFunction } from '../wasm/module.ts';
 import { keysOf } from './dice.ts';
 import { emitStep, type LaneSetting } from './emit-step.ts';
-import { LaneMemory, VECTOR_BYTES } from './lane-memory.ts';
+import { LaneMemory, LANES, VECTOR_BYTES } from './lane-memory.ts';
 import type { Ledger } from './ledger.ts';
 import type { Plans } from './plans.ts';
 import type { Chunk, Runner, Seed } from './runner.ts';
-import { LANES } from './vectors.ts';
 import { Walker } from './walker.ts';
 
 /** Walking a step this often, over all seeds, costs about as much as compiling it. */
-const HOT_AFTER = 2000;
+const HOT_AFTER = 400;
 const MOST_FUNCTIONS = 2 ** 13;
 /** Longer steps would take V8 too long to compile. */
 const MOST_SLOTS = 256;
@@ -75,7 +74,7 @@ export class LanesRunner<Slot> implements Runner {
     private readonly seeds: readonly Seed[],
     private readonly hotAfter = HOT_AFTER,
   ) {
-    const memory = (this.memory = new LaneMemory(Math.ceil(seeds.length / LANES)));
+    const memory = (this.memory = new LaneMemory(seeds.length));
     seeds.forEach((seed, lane) => {
       const at = (address: number): LaneCell => new LaneCell(memory.values, address / 4 + lane);
       const storage = {
