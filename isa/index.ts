@@ -1,11 +1,15 @@
+import memoize from 'lodash/memoize.js';
 import once from 'lodash/once.js';
 import type { Isa } from './instruction.ts';
+import type { Mode } from './mips/formats.ts';
+import { mips } from './mips/index.ts';
 import { riscv } from './riscv/index.ts';
 
 /** Every instruction set, by the name that results show. Each is built when it is first needed. */
 export const isas = {
   rv32: once((): Isa => riscv(32)),
   rv64: once((): Isa => riscv(64)),
+  mips: memoize((mode?: Mode): Isa => mips(mode), JSON.stringify),
 };
 
 export type IsaName = keyof typeof isas;

@@ -1,6 +1,13 @@
 /** Instruction tables: rows, the search for the row that a word matches, and what follows from a row. */
 import { hex, Trap } from './hart.ts';
-import { accessesOf, fixedAddress, inputsOf, registersIn, registersWrittenBy } from './inspect.ts';
+import {
+  accessesOf,
+  fixedAddress,
+  inputsOf,
+  registersIn,
+  registersWrittenBy,
+  type Access,
+} from './inspect.ts';
 import type { Attributes, Instruction, Operation, OperationKind, Transfer } from './instruction.ts';
 import { system, type Effect, type Expression, type Register } from './ir.ts';
 
@@ -25,6 +32,10 @@ export interface Meaning extends Attributes, Pick<Transfer, 'role' | 'delaySlot'
   readonly parts?: readonly Part[];
   /** Marks a barrier that the effects do not show to be one. */
   readonly isBarrier?: boolean;
+  /** Registers that real processors may spoil, though we do not. They count as written, but not for timing. */
+  readonly clobbers?: readonly Register[];
+  /** Where the effects show more than a machine does: a store of part of a word reads the rest first. */
+  readonly accesses?: readonly Access[];
 }
 
 export interface Row {
@@ -90,7 +101,7 @@ export class Table {
   }
 
   private derive(meaning: Meaning): Omit<Instruction, 'address' | 'size' | 'word' | 'name' | 'readsPc'> {
-    const { text, guard, effects, parts, role, delaySlot, isBarrier, ...only } = meaning;
+    const { text, guard, effects, parts, role, delaySlot, isBarrier, clobbers, accesses, ...only } = meaning;
     const guards = guard ? [guard] : [];
     const jump = effects.find((effect) => effect.kind === 'jump');
     const operation = ({ effects: share, ...part }: Part): Operation => ({
@@ -105,9 +116,9 @@ export class Table {
       guard,
       effects,
       reads: whole.reads,
-      writes: whole.writes,
+      writes: clobbers ? [...whole.writes, ...this.visible(clobbers)] : whole.writes,
       guardReads: this.visible(registersIn(guards)),
-      accesses: accessesOf(effects),
+      accesses: accesses ?? accessesOf(effects),
       operations: parts?.map(operation) ?? [whole],
       transfer: jump && {
         target: fixedAddress(jump.target),
@@ -119,7 +130,7 @@ export class Table {
     };
   }
 
-  private visible(registers: Register[]): number[] {
+  private visible(registers: readonly Register[]): number[] {
     const indices = new Set(registers.map((register) => register.index));
     return [...indices].filter((index) => index < this.visibleRegisters);
   }

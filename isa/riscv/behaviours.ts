@@ -1,4 +1,5 @@
 /** The shapes of meaning that the integer rows share. */
+import { adderUse, adding, subtracting } from '../adder.ts';
 import type { Attributes, OperationKind } from '../instruction.ts';
 import * as ir from '../ir.ts';
 import type { Behaviour, Operands } from './formats.ts';
@@ -10,23 +11,6 @@ type Compute = (left: ir.Expression, right: ir.Expression) => ir.Expression;
 
 const RA = 1;
 const T0 = 5;
-
-export const adding = (left: ir.Expression, right: ir.Expression): Attributes => ({
-  adderInputs: [ir.lowWord(left), ir.lowWord(right)],
-});
-
-const subtracting = (left: ir.Expression, right: ir.Expression): Attributes =>
-  adding(left, ir.xor(right, -1));
-
-function adderUse(
-  kind: OperationKind,
-  compute: Compute,
-  left: ir.Expression,
-  right: ir.Expression,
-): Attributes {
-  if (kind === 'compare' || compute === ir.subtract) return subtracting(left, right);
-  return kind === 'add' ? adding(left, right) : {};
-}
 
 function aluOn(narrow: (value: ir.Expression) => ir.Expression) {
   return (

@@ -1,7 +1,8 @@
 /** Decides whether an ELF file is a program that we can run, and of what kind. */
-import { isas, type IsaName } from '../../isa/index.ts';
+import { isas } from '../../isa/index.ts';
 import type { Isa } from '../../isa/instruction.ts';
 import { UserError } from '../support/errors.ts';
+import { mipsFor, mipsRefusal } from './mips.ts';
 import { readElf, type Elf } from './reader.ts';
 import { Symbols } from './symbols.ts';
 
@@ -15,15 +16,21 @@ export interface Executable {
   readonly tohost?: number;
 }
 
+interface Architecture {
+  isaFor(elf: Elf): Isa;
+  /** Why we cannot run a file, if it is for a variant that we lack. */
+  refusal?(elf: Elf): string | undefined;
+}
+
 /** By `e_machine`. */
-const supported: Record<number, (elf: Elf) => IsaName> = {
-  243: (elf) => (elf.wordBytes === 4 ? 'rv32' : 'rv64'),
+const supported: Record<number, Architecture> = {
+  8: { isaFor: mipsFor, refusal: mipsRefusal },
+  243: { isaFor: (elf) => (elf.wordBytes === 4 ? isas.rv32() : isas.rv64()) },
 };
 
 const otherMachines: Record<number, string> = {
   2: 'SPARC',
   3: 'x86',
-  8: 'MIPS',
   20: 'PowerPC',
   21: 'PowerPC',
   40: 'ARM',
@@ -40,6 +47,8 @@ function refusal(elf: Elf): string | undefined {
     const machine = otherMachines[elf.machine] ?? `ELF machine ${elf.machine}`;
     return `is for ${machine}: use a cross-compiler for one of ${Object.keys(isas).join(', ')}`;
   }
+  const ofVariant = supported[elf.machine].refusal?.(elf);
+  if (ofVariant) return ofVariant;
   if (elf.type === 'object') return 'is an object file: link it into a program first';
   if (elf.needsDynamicLinker) return 'is dynamically linked: link it with -static';
   if (elf.type !== 'executable') return 'is not a fixed-address executable: link it with -static -no-pie';
@@ -63,6 +72,6 @@ export function readExecutable(bytes: Uint8Array, name: string): Executable {
   if (reason) throw new UserError(`${name} ${reason}`);
   const symbols = new Symbols(elf);
   const tohost = (symbols.find('tohost') ?? elf.sections.find((it) => it.name === '.tohost'))?.address;
-  const isa = isas[supported[elf.machine](elf)]();
+  const isa = supported[elf.machine].isaFor(elf);
   return { elf, isa, symbols, tohost, isBareMetal: tohost !== undefined || !looksLikeProcess(elf) };
 }

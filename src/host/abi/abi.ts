@@ -10,6 +10,8 @@ export interface StatLayout {
   readonly links: number;
   /** The 64-bit ones. */
   readonly device: number;
+  /** Where the device's number is narrower. */
+  readonly deviceBytes?: 4;
   readonly size: number;
   readonly blockSize: number;
 }
@@ -20,6 +22,8 @@ export interface Abi {
   readonly argumentRegisters: readonly string[];
   /** Where arguments beyond those lie, above the stack pointer. */
   readonly stackArgumentsAt?: number;
+  /** Takes the thread pointer, where a program needs the kernel to set it. */
+  readonly threadRegister?: string;
   /** The operation, which also takes the result, and its parameter. */
   readonly semihostingRegisters?: readonly [string, string];
 

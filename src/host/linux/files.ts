@@ -31,7 +31,7 @@ function writeStat(guest: Guest, address: number, status: FileStatus): void {
   guest.engine.memory.write(address, new Uint8Array(layout.length));
   guest.writeWords(address + layout.mode, [modes[status.kind]], 4);
   guest.writeWords(address + layout.links, [1], 4);
-  guest.writeWords(address + layout.device, [majorOf(status) << 8], 8);
+  guest.writeWords(address + layout.device, [majorOf(status) << 8], layout.deviceBytes ?? 8);
   guest.writeWords(address + layout.size, [status.size], 8);
   guest.writeWords(address + layout.blockSize, [BLOCK_SIZE], 4);
 }

@@ -48,6 +48,7 @@ export const processCalls = {
   getpid: () => PROCESS_ID,
   getuid: () => USER_ID,
   set_tid_address: () => PROCESS_ID,
+  set_thread_area: (guest, [address]) => guest.setRegister(guest.abi.threadRegister!, address),
   set_robust_list: succeeds,
   futex: succeeds,
   rt_sigaction: succeeds,
