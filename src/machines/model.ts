@@ -7,7 +7,11 @@ export interface Account<Amount = number> {
   add(amount: Amount): void;
 }
 
-export type Derivation = (counts: Readonly<Record<string, number>>) => number;
+/** `time` is in the machine's unit, and `mix` has the number of instructions of each class. */
+export type Derivation = (
+  counts: Readonly<Record<string, number>>,
+  run: { readonly time: number; readonly mix: readonly number[] },
+) => number;
 
 /** Where a rule records what happens, and gets its random delays. Open every account before the first slot. */
 export interface Meter<Time = number> {
@@ -65,6 +69,12 @@ interface Slots<Slot> {
   slotsOf(retired: Retired, outcomes: Outcomes): readonly Slot[];
   /** They have state, so a model serves one run. */
   readonly followers?: Readonly<Record<string, Follower>>;
+  /**
+   * A follower with few states and no probe, such as a position on a ring. Given the state before an
+   * instruction, at first 0, it returns the state after. `slotsOf` gets the former as the outcome `tracked`.
+   * It must depend on its arguments alone, and then costs one look-up for each block.
+   */
+  readonly track?: (state: number, retired: Retired) => number;
   /** Values too varied to be outcomes, such as addresses or carry chains, which the rule reads as it goes. */
   readonly inputs?: Probe;
   /** Multiplies every total time, so that a margin does not disturb how each delay is rounded. */

@@ -27,13 +27,16 @@ interface Variant {
   id: number;
   readonly outcomes: ReadonlyMap<Call, number>;
   readonly branches: Map<number, Variant>;
+  /** The tracked state before each instruction, and after the last. */
+  readonly tracked: readonly number[];
 }
 
 interface Cut {
   readonly step: number;
   readonly instructions: Retired[];
   readonly calls: Call[];
-  readonly root: Variant;
+  /** By the tracked state on entry. */
+  readonly roots: (Variant | undefined)[];
 }
 
 interface Prepared {
@@ -43,51 +46,65 @@ interface Prepared {
   readonly inputs: readonly number[];
 }
 
-const newVariant = (outcomes: Variant['outcomes']): Variant => ({ id: -1, outcomes, branches: new Map() });
+const newVariant = (outcomes: Variant['outcomes'], tracked: Variant['tracked']): Variant => ({
+  id: -1,
+  outcomes,
+  branches: new Map(),
+  tracked,
+});
 
 export class Pieces {
   /** Everything that the engine must record: each follower's values, then the rule's inputs. */
   readonly probe?: Probe;
   private readonly followers;
+  /** With nothing to follow, every step is its own one piece. */
+  private readonly isPlain: boolean;
+  private tracked = 0;
   private readonly prepared: (Prepared | undefined)[] = [];
   private readonly numbered: { cut: Cut; variant: Variant }[] = [];
   private readonly trace = new Int32Array(LONGEST_CHUNK);
   private readonly inputs = new Int32Array(MOST_PROBES * LONGEST_CHUNK);
 
   constructor(
-    private readonly model: Pick<Model, 'followers' | 'inputs'>,
+    private readonly model: Pick<Model, 'followers' | 'track' | 'inputs'>,
     private readonly stepOf: (id: number) => Step,
   ) {
     this.followers = Object.entries(model.followers ?? {});
+    this.isPlain = this.followers.length === 0 && !model.track;
     const probes = [...this.followers.map(([, { probe }]) => probe), model.inputs].filter((probe) => !!probe);
     if (probes.length > 0) this.probe = (instruction) => probes.flatMap((probe) => probe(instruction));
   }
 
   piece(id: number): Piece {
-    if (this.followers.length === 0) return this.stepOf(id).map((retired) => ({ retired, outcomes: {} }));
+    if (this.isPlain) return this.stepOf(id).map((retired) => ({ retired, outcomes: {} }));
     const { cut, variant } = this.numbered[id];
-    return cut.instructions.map((retired) => ({
+    return cut.instructions.map((retired, index) => ({
       retired,
-      outcomes: mapValues(this.model.followers, (_, follower) => {
-        const call = cut.calls.find((it) => it.retired === retired && it.follower === follower);
-        return (call && variant.outcomes.get(call)) ?? 0;
-      }),
+      outcomes: {
+        tracked: variant.tracked[index],
+        ...mapValues(this.model.followers, (_, follower) => {
+          const call = cut.calls.find((it) => it.retired === retired && it.follower === follower);
+          return (call && variant.outcomes.get(call)) ?? 0;
+        }),
+      },
     }));
   }
 
   /** The engine's step that a piece is part of. */
   stepHolding(id: number): number {
-    return this.followers.length === 0 ? id : this.numbered[id].cut.step;
+    return this.isPlain ? id : this.numbered[id].cut.step;
   }
 
   follow(steps: Int32Array, probed: Int32Array): Chunk {
-    if (this.followers.length === 0) return { trace: steps, inputs: probed };
+    if (this.isPlain) return { trace: steps, inputs: probed };
     const { trace, inputs } = this;
+    const sharesProbe = this.followers.some(([, { probe }]) => probe);
     let [pieces, taken, start] = [0, 0, 0];
     for (let position = 0; position < steps.length; position++) {
       const step = this.prepared[steps[position]] ?? this.prepare(steps[position]);
       for (const cut of step.cuts) {
-        let variant = cut.root;
+        let variant = cut.roots[this.tracked] ?? this.root(cut);
+        this.tracked = variant.tracked[cut.instructions.length];
         for (let index = 0; index < cut.calls.length; index++) {
           const call = cut.calls[index];
           const outcome = call.run(probed, start + call.at);
@@ -95,10 +112,18 @@ export class Pieces {
         }
         trace[pieces++] = variant.id >= 0 ? variant.id : this.number(cut, variant);
       }
-      for (const at of step.inputs) inputs[taken++] = probed[start + at];
+      if (sharesProbe) for (const at of step.inputs) inputs[taken++] = probed[start + at];
       start += step.probed;
     }
-    return { trace: trace.subarray(0, pieces), inputs: inputs.subarray(0, taken) };
+    return { trace: trace.subarray(0, pieces), inputs: sharesProbe ? inputs.subarray(0, taken) : probed };
+  }
+
+  private root(cut: Cut): Variant {
+    const tracked = [this.tracked];
+    cut.instructions.forEach((retired, index) =>
+      tracked.push(this.model.track?.(tracked[index], retired) ?? 0),
+    );
+    return (cut.roots[this.tracked] = newVariant(new Map(), tracked));
   }
 
   private number(cut: Cut, variant: Variant): number {
@@ -115,7 +140,7 @@ export class Pieces {
       const valuesOf = (probe?: Probe): number =>
         retired.annulled ? 0 : (probe?.(retired.instruction).length ?? 0);
       if (cuts.length === 0 || cuts[cuts.length - 1].calls.length >= MOST_CALLS) {
-        cuts.push({ step, instructions: [], calls: [], root: newVariant(new Map()) });
+        cuts.push({ step, instructions: [], calls: [], roots: [] });
       }
       const cut = cuts[cuts.length - 1];
       cut.instructions.push(retired);
@@ -133,6 +158,6 @@ export class Pieces {
 
 function branch(from: Variant, call: Call, key: number, outcome: number): Variant {
   let to = from.branches.get(key);
-  if (!to) from.branches.set(key, (to = newVariant(new Map(from.outcomes).set(call, outcome))));
+  if (!to) from.branches.set(key, (to = newVariant(new Map(from.outcomes).set(call, outcome), from.tracked)));
   return to;
 }
