@@ -15,7 +15,8 @@ const untabbed = (text: string): string =>
   text.replace(/^[ \t]+/gm, (indent) => indent.replaceAll('\t', '    '));
 
 async function parse(text: string, place: (line: number) => string): Promise<YamlFile> {
-  const { isNode, LineCounter, parseDocument, visit } = await import('yaml');
+  // It is a CommonJS package, of which a bundle offers only the default export.
+  const { isNode, LineCounter, parseDocument, visit } = (await import('yaml')).default;
   const lineCounter = new LineCounter();
   const document = parseDocument(untabbed(text), { lineCounter, prettyErrors: false, logLevel: 'error' });
   const at = (offset: number): string => place(lineCounter.linePos(offset).line);
