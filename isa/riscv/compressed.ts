@@ -2,7 +2,8 @@
 import { hex } from '../hart.ts';
 import { bits } from '../table.ts';
 import { base, base64 } from './base.ts';
-import { bare, before, list, offsetFrom, row, target, x } from './formats.ts';
+import { float } from './float.ts';
+import { bare, before, f, list, offsetFrom, row, target, x } from './formats.ts';
 import type { Entry, Fields, Format } from './formats.ts';
 import { systemInstructions } from './system.ts';
 
@@ -26,7 +27,7 @@ function scattered(layout: string, extension: 'signed' | 'unsigned'): (word: num
 }
 
 // prettier-ignore
-export const immediates = {
+const immediates = {
   small:         scattered('5 - - - - - 4 3 2 1 0', 'signed'),
   shift:         scattered('5 - - - - - 4 3 2 1 0', 'unsigned'),
   upper:         scattered('17 - - - - - 16 15 14 13 12', 'signed'),
@@ -92,9 +93,9 @@ const accessing =
     text: ({ rd, rs1, imm }) => list(name(rd), offsetFrom(imm, rs1)),
   });
 
-export const access = accessing(secondShort, firstShort);
-export const pop = accessing(first, () => SP);
-export const push = accessing(second, () => SP);
+const access = accessing(secondShort, firstShort);
+const pop = accessing(first, () => SP);
+const push = accessing(second, () => SP);
 
 const jumping = (link: number): Format => ({
   fields: (word) => ({ rd: link, imm: immediates.jump(word) }),
@@ -122,16 +123,14 @@ const upper = nonZero(
 );
 const shortPair = withRegister(firstShort, secondShort);
 
-/** Makes rows that borrow their behaviour, by name, from `fullSize`. */
-export const shortFormsOf =
-  (fullSize: Entry[]) =>
-  (name: string, pattern: string, format: Format, standsFor: string): Entry => {
-    const full = fullSize.find((entry) => entry.name === standsFor);
-    if (!full) throw new TypeError(`${name} stands for ${standsFor}, which has no row`);
-    return row(name, pattern, format, full.behaviour);
-  };
+const fullSize = [...base, ...base64, ...float, ...systemInstructions];
 
-const short = shortFormsOf([...base, ...base64, ...systemInstructions]);
+/** A row that borrows its behaviour from the one that it stands for. */
+function short(name: string, pattern: string, format: Format, standsFor: string): Entry {
+  const full = fullSize.find((entry) => entry.name === standsFor);
+  if (!full) throw new TypeError(`${name} stands for ${standsFor}, which has no row`);
+  return row(name, pattern, format, full.behaviour);
+}
 
 // prettier-ignore
 export const compressed = [
@@ -164,11 +163,19 @@ export const compressed = [
   short('c.jalr',     '100 1 ..... 00000 10', jumpingToRegister(RA),                       'jalr')),
   short('c.add',      '100 1 ..... ..... 10', withRegister(first, second),                 'add'),
   short('c.swsp',     '110 . ..... ..... 10', push(immediates.pushWord),                   'sw'),
+  short('c.fld',      '001 . ..... ..... 00', access(immediates.double, f),                'fld'),
+  short('c.fsd',      '101 . ..... ..... 00', access(immediates.double, f),                'fsd'),
+  short('c.fldsp',    '001 . ..... ..... 10', pop(immediates.popDouble, f),                'fld'),
+  short('c.fsdsp',    '101 . ..... ..... 10', push(immediates.pushDouble, f),              'fsd'),
 ];
 
 // prettier-ignore
 export const compressed32 = [
   short('c.jal',      '001 . ..... ..... 01', jumping(RA),                                 'jal'),
+  short('c.flw',      '011 . ..... ..... 00', access(immediates.word, f),                  'flw'),
+  short('c.fsw',      '111 . ..... ..... 00', access(immediates.word, f),                  'fsw'),
+  short('c.flwsp',    '011 . ..... ..... 10', pop(immediates.popWord, f),                  'flw'),
+  short('c.fswsp',    '111 . ..... ..... 10', push(immediates.pushWord, f),                'fsw'),
 ];
 
 // prettier-ignore

@@ -12,8 +12,9 @@ export interface Csr extends Behaviour {
 }
 
 export const STATUS = { enable: 1n << 3n, wasEnabled: 1n << 7n, wasMachineMode: 3n << 11n };
+/** The floating-point unit is never off, and says that its state needs saving as soon as it is switched on. */
 const FLOAT_STATE = 3n << 13n;
-const EXTENSIONS = 'ACIMU';
+const EXTENSIONS = 'ACDFIMU';
 
 export function defineCsrs(registers: Registers): Map<number, Csr> {
   const xlen = BigInt(registers.xlen);
@@ -49,12 +50,26 @@ export function defineCsrs(registers: Registers): Map<number, Csr> {
     }
   };
 
+  const { floatFlags, roundingMode } = registers;
+  stored(0x001, floatFlags.name, (value) => value & 0x1fn);
+  stored(0x002, roundingMode.name, (value) => value & 7n);
+  define(0x003, 'fcsr', {
+    read: (hart) => (hart.get(roundingMode) << 5n) | hart.get(floatFlags),
+    write(hart, value) {
+      hart.set(floatFlags, value & 0x1fn);
+      hart.set(roundingMode, (value >> 5n) & 7n);
+    },
+  });
+
   const letters = [...EXTENSIONS].reduce((mask, letter) => mask | (1 << (letter.charCodeAt(0) - 65)), 0);
   fixed(0x301, 'misa', ((xlen / 32n) << (xlen - 2n)) | BigInt(letters));
+  // RV64 says that its user mode is 64 bits wide too.
+  const widths = registers.xlen === 64 ? 2n << 32n : 0n;
   stored(0x300, 'mstatus', (value) => {
     // With no supervisor mode, the previous mode is machine or user.
     const mode = (value & STATUS.wasMachineMode) === STATUS.wasMachineMode ? STATUS.wasMachineMode : 0n;
-    return (value & (STATUS.enable | STATUS.wasEnabled | FLOAT_STATE)) | mode;
+    const dirty = value & FLOAT_STATE ? FLOAT_STATE | (1n << (xlen - 1n)) : 0n;
+    return (value & (STATUS.enable | STATUS.wasEnabled)) | mode | dirty | widths;
   });
   stored(0x304, 'mie', (value) => value & 0x888n);
   stored(0x305, 'mtvec', (value) => value & ~2n);

@@ -2,13 +2,14 @@
 import { hex } from '../hart.ts';
 import type { Expression } from '../ir.ts';
 import { bits, defineRow, signedBits, type Meaning, type Place, type Row } from '../table.ts';
-import { integerNames, type Registers } from './registers.ts';
+import { floatNames, integerNames, type Registers } from './registers.ts';
 
 /** Register numbers and an immediate. A compressed instruction fills these in for its full-size form. */
 export interface Fields {
   readonly rd?: number;
   readonly rs1?: number;
   readonly rs2?: number;
+  readonly rs3?: number;
   readonly imm?: number;
 }
 
@@ -55,7 +56,7 @@ export function toRow({ name, pattern, format, behaviour, shadows = [] }: Entry,
   const meaning = (word: number, place: Place): Meaning | undefined => {
     const given = format.fields(word, registers);
     if (!given) return undefined;
-    const fields = { rd: 0, rs1: 0, rs2: 0, imm: 0, ...given };
+    const fields = { rd: 0, rs1: 0, rs2: 0, rs3: 0, imm: 0, ...given };
     const { x } = registers;
     const operands: Operands = {
       rd: x[fields.rd],
@@ -77,10 +78,11 @@ export const sizeOf = (firstBits: number): 2 | 4 => ((firstBits & 3) === 3 ? 4 :
 
 export const list = (...operands: (string | number)[]): string => `\t${operands.join(',')}`;
 export const x = (register: number): string => integerNames[register];
+export const f = (register: number): string => floatNames[register];
 export const offsetFrom = (offset: number, base: number): string => `${offset}(${x(base)})`;
 export const target = (address: number, offset: number): string => ((address + offset) >>> 0).toString(16);
 
-export const registerFields = (word: number): Required<Omit<Fields, 'imm'>> => ({
+export const registerFields = (word: number): Fields => ({
   rd: bits(word, 11, 7),
   rs1: bits(word, 19, 15),
   rs2: bits(word, 24, 20),

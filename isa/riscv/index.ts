@@ -1,16 +1,18 @@
 /** RISC-V, after The RISC-V Instruction Set Manual, volumes I and II. */
 import type { Isa } from '../instruction.ts';
-import { Table } from '../table.ts';
+import { ILLEGAL, Table } from '../table.ts';
 import { atomic, atomic64 } from './atomic.ts';
 import { base, base64 } from './base.ts';
 import { compressed, compressed32, compressed64 } from './compressed.ts';
+import { float, float64 } from './float.ts';
 import { sizeOf, toRow } from './formats.ts';
 import { multiply, multiply64 } from './multiply.ts';
+import { refusalOf } from './refusals.ts';
 import { Registers } from './registers.ts';
 import { SEMIHOSTING, systemInstructions } from './system.ts';
 
-const common = [...base, ...multiply, ...atomic, ...systemInstructions, ...compressed];
-const onlyIn = { 32: compressed32, 64: [...base64, ...multiply64, ...atomic64, ...compressed64] };
+const common = [...base, ...multiply, ...atomic, ...float, ...systemInstructions, ...compressed];
+const onlyIn = { 32: compressed32, 64: [...base64, ...multiply64, ...atomic64, ...float64, ...compressed64] };
 
 const OPCODE_AND_FUNCTION = 0xf07f;
 
@@ -28,7 +30,7 @@ export function riscv(xlen: 32 | 64): Isa {
     visibleRegisters: registers.visible,
     stackPointer: registers.named('sp'),
     linkRegister: registers.named('ra'),
-    resultRegisters: [registers.named('a0'), registers.named('a1')],
+    resultRegisters: ['a0', 'a1', 'fa0', 'fa1'].map((name) => registers.named(name)),
     decode(fetch, address) {
       const low = fetch(address, 2);
       if (low === undefined) return undefined;
@@ -36,6 +38,8 @@ export function riscv(xlen: 32 | 64): Isa {
       const word = size === 2 ? low : fetch(address, 4);
       if (word === undefined) return undefined;
       const instruction = table.decode(word, address, size);
+      const refusal = instruction.name === ILLEGAL && size === 4 && refusalOf(word, xlen);
+      if (refusal) return { ...instruction, effects: [refusal] };
       const marksCall = word === SEMIHOSTING.before || word === SEMIHOSTING.after;
       return marksCall ? { ...instruction, isBarrier: true } : instruction;
     },

@@ -22,3 +22,12 @@ export const rv32: Target = {
   flags: picolibc('rv32imac', 'ilp32'),
   qemu: 'qemu-riscv32',
 };
+
+export const rv64: Target = {
+  ...riscv,
+  name: 'rv64gc with glibc',
+  isa: 'rv64',
+  prefix: 'riscv64-linux-gnu-',
+  flags: ['-static'],
+  qemu: 'qemu-riscv64',
+};

@@ -1,0 +1,47 @@
+/** Extensions that compilers can emit and we do not model. Their words would otherwise be merely illegal. */
+import { Trap } from '../hart.ts';
+import { system, type Effect } from '../ir.ts';
+import { defineRow } from '../table.ts';
+
+// prettier-ignore
+const extensions = {
+  'vector instructions (the V extension)': [
+    '....... ..... ..... ... ..... 1010111',
+    '....... ..... ..... 000 ..... 0.00111', // Loads and stores have the widths that floats leave free.
+    '....... ..... ..... 101 ..... 0.00111',
+    '....... ..... ..... 11. ..... 0.00111',
+  ],
+  'bit-manipulation instructions (Zba, Zbb, Zbc and Zbs)': [
+    '0010000 ..... ..... ..0 ..... 011.011', // sh1add and its kin
+    '0000100 ..... ..... .00 ..... 011.011', // add.uw, zext.h
+    '000010. ..... ..... 001 ..... 0011011', // slli.uw
+    '0100000 ..... ..... 1.. ..... 0110011', // andn, orn, xnor
+    '0000101 ..... ..... ... ..... 0110011', // min, max, clmul
+    '011000. ..... ..... .01 ..... 0.1.011', // clz, ctz, cpop, sext, rotations
+    '010010. ..... ..... .01 ..... 0.10011', // bclr, bext
+    '0.1010. ..... ..... .01 ..... 0.10011', // bset, binv, orc.b, rev8
+  ],
+  'conditional-zero instructions (Zicond)': [
+    '0000111 ..... ..... 1.1 ..... 0110011',
+  ],
+  'half- and quad-precision instructions (Zfh and Q)': [
+    '.....1. ..... ..... ... ..... 1010011',
+    '.....1. ..... ..... ... ..... 100..11',
+    '010000. 0001. ..... ... ..... 1010011',
+    '....... ..... ..... 001 ..... 0.00111',
+    '....... ..... ..... 100 ..... 0.00111',
+  ],
+};
+
+/** For a word that no row decodes: what ends the run with advice, if it belongs to a known extension. */
+export function refusalOf(word: number, xlen: 32 | 64): Effect | undefined {
+  const fits = (pattern: string): boolean => {
+    const { mask, match } = defineRow('refusal', pattern, () => undefined);
+    return (word & mask) === match;
+  };
+  const [name] = Object.entries(extensions).find(([, patterns]) => patterns.some(fits)) ?? [];
+  if (name === undefined) return undefined;
+  return system(() => {
+    throw new Trap('unsupported', word, `${name} are not supported: compile with -march=rv${xlen}gc`);
+  });
+}

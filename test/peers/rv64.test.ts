@@ -1,0 +1,7 @@
+import { testBundledPrograms, testCsmith } from './agreement.ts';
+import { testCLibrary } from './c-library.ts';
+import { rv64 } from './targets/riscv.ts';
+
+testBundledPrograms(rv64);
+testCLibrary(rv64);
+testCsmith(rv64);
