@@ -1,5 +1,6 @@
 /** Blocks: runs of instructions that are entered at the top, and the numbering of the ways through them. */
 import type { Fetch, Instruction, Isa } from '../../isa/instruction.ts';
+import { trap } from '../../isa/ir.ts';
 import type { Retired, Step } from './trace.ts';
 
 /** Bounds the work of one step, which the timing runners rely on. */
@@ -79,6 +80,12 @@ export class Block {
 
 const jumpsToItself = ({ transfer, address }: Instruction): boolean => transfer?.target === address;
 
+const misplaced = (instruction: Instruction): Instruction => ({
+  ...instruction,
+  transfer: undefined,
+  effects: [trap('illegal', undefined, 'branch or jump in a delay slot')],
+});
+
 /** The instructions of the block at an address; none if there is no code there. */
 export function decodeBlock(
   isa: Isa,
@@ -97,7 +104,9 @@ export function decodeBlock(
     address += instruction.size;
     if (instruction.transfer?.delaySlot) {
       const slot = isa.decode(fetch, address);
-      return slot ? [...instructions, slot] : instructions.slice(0, -1);
+      // The host sees the time and the count from the start of the block, so only the transfer may come first.
+      if (!slot || (isSystem(slot) && instructions.length > 1)) return instructions.slice(0, -1);
+      return [...instructions, slot.transfer ? misplaced(slot) : slot];
     }
     if (standsAlone || instruction.transfer) break;
     operations += instruction.operations.length;

@@ -43,6 +43,8 @@ export interface EngineOptions extends Tuning {
 const OVERRUN = LARGEST_REGION;
 /** With no trace to deliver, a chunk ends only to let the caller look up. */
 const UNTRACED_CHUNK = 2 ** 22;
+/** Interpreting a block this often costs about as much as translating its region, and gives a fair profile. */
+const HOT_AFTER = 1000;
 
 export class Engine implements Hart {
   readonly isa: Isa;
@@ -73,7 +75,7 @@ export class Engine implements Hart {
     this.address = entry;
     this.limit = limit ?? Infinity;
     this.chunk = Math.min(chunk ?? Infinity, sink ? LONGEST_CHUNK - OVERRUN : UNTRACED_CHUNK);
-    this.hotAfter = hotAfter ?? 300;
+    this.hotAfter = hotAfter ?? HOT_AFTER;
     this.registers = new RegisterFile(memory, isa.registers.length);
     this.blocks = new Blocks(isa, memory);
     this.recorder = new Recorder(memory, sink);
@@ -167,7 +169,8 @@ export class Engine implements Hart {
   }
 
   private interpret(block: Block, progress: Progress): void {
-    const { retired, next, trap } = this.interpreter.run(block, progress, this.deadline - this.retired);
+    const [most, limit] = [this.deadline - this.retired, this.limit - this.retired];
+    const { retired, next, trap } = this.interpreter.run(block, progress, most, limit);
     this.retired += retired;
     this.address = next;
     if (trap) return this.takeTrap(trap);

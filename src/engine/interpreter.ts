@@ -35,8 +35,11 @@ export class Interpreter {
     private readonly probe: Probe | undefined,
   ) {}
 
-  /** Stops before the instruction at index `most`, but never between a transfer and its delay slot. */
-  run(block: Block, { index, outcome, target }: Progress, most: number): Outcome {
+  /**
+   * Stops before the instruction at index `most`, unless that is a delay slot, from which there is no going on.
+   * At index `limit` the run ends, so it stops there in any case.
+   */
+  run(block: Block, { index, outcome, target }: Progress, most: number, limit: number): Outcome {
     const { evaluator, recorder } = this;
     const { instructions } = block;
     const runnables = (this.prepared[block.id] ??= instructions.map((instruction) =>
@@ -51,6 +54,7 @@ export class Interpreter {
         annulled = 1;
         continue;
       }
+      if (index >= limit) break;
       const { probes, run } = runnables[index];
       const values = probes.map((probe) => probe());
       try {

@@ -3,7 +3,7 @@ import { TAKEN, type Block } from './block.ts';
 import type { Blocks } from './blocks.ts';
 
 /** In instructions. Compile time grows faster than size, and hot loops are seldom larger. */
-export const LARGEST_REGION = 400;
+export const LARGEST_REGION = 250;
 /** A path taken less often than this, per run of the entry, leaves the region. */
 const COLDEST_SHARE = 1 / 64;
 const DEEPEST_CALL = 4;

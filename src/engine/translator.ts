@@ -11,6 +11,8 @@ import type { TraceSink } from './trace.ts';
 
 /** Past this, all are dropped and the hot ones are translated again. */
 const MOST_REGIONS = 4096;
+/** In instructions. A new region jumps to a larger one and does not take it in, or compiling would outlast the run. */
+const LARGEST_COPIED = 30;
 
 const REGION: Signature = { parameters: [], results: ['i32'] };
 const DISPATCHER: Signature = { parameters: ['i32'], results: ['i32'] };
@@ -56,8 +58,8 @@ function emitDispatcher({ regions, mailbox }: Layout): Code {
 
 export class Translator {
   private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: MOST_REGIONS + 1 });
-  /** A region's index in the table, by its entry. Zero means none. */
-  private readonly regions = new Map<Block, number>();
+  /** By entry. `index` is its place in the table, and never zero. */
+  private readonly regions = new Map<Block, { index: number; size: number }>();
   /** The entries of the regions that hold each block. */
   private readonly holders = new Map<Block, Set<Block>>();
   private translated = 0;
@@ -86,20 +88,24 @@ export class Translator {
       this.holders.clear();
       this.translated = 0;
     }
-    const root = growRegion(this.blocks, entry, (block) => this.canTranslate(block));
+    const admits = (block: Block): boolean =>
+      this.canTranslate(block) && (this.regions.get(block)?.size ?? 0) <= LARGEST_COPIED;
+    const root = growRegion(this.blocks, entry, admits);
     const nodes = new Set([root]);
+    let size = 0;
     for (const { block, successors } of nodes) {
+      size += block.instructions.length;
       this.holders.set(block, (this.holders.get(block) ?? new Set<Block>()).add(entry));
       successors.forEach((successor) => nodes.add(successor));
     }
     this.table.set(++this.translated, this.compile(emitRegion(root, this.memory, this.sink), [REGION]));
-    this.regions.set(entry, this.translated);
+    this.regions.set(entry, { index: this.translated, size });
   }
 
   /** Runs from a block that has a region, and returns the next address. */
   run(entry: Block): number {
     // Entering from here also wins the slot back from a region whose address collides.
-    this.publish(entry, this.regions.get(entry)!);
+    this.publish(entry, this.regions.get(entry)!.index);
     this.dispatch ??= this.compile(emitDispatcher(this.memory.layout), [DISPATCHER, REGION], this.table);
     return this.dispatch(entry.address) >>> 0;
   }
