@@ -52,7 +52,7 @@ const moveOnCode: Behaviour = (operands) =>
 /** Bits of a control register, from `at` up, that show those of `mask` in one of our registers. */
 type Field = readonly [register: ir.Register, mask: number, at: number];
 
-const [ENABLES, CAUSES, FLUSH] = [0xf80, 0x3f000, 1 << 24];
+const [CAUSES, FLUSH] = [0x3_f000, 1 << 24];
 const [rounding, flags]: Field[] = [
   [roundingMode, 3, 0],
   [floatFlags, 0x1f, 2],
@@ -86,15 +86,20 @@ const readControl: Behaviour = ({ rt, fields: { fs } }) => {
 const TRAPS_REFUSED =
   'floating-point traps are not modelled: leave them disabled, and test the flags instead';
 
-const writeControl: Behaviour = ({ rt, fields: { fs } }) => {
+/** The bits that enable traps, and the one cause that always traps. */
+const TRAPPING = 0x2_0f80;
+/** In a view, the manual leaves the effect of these bits unpredictable. */
+const reservedBits: Record<number, number> = { 25: ~0xff, 26: ~0x3_f07c, 28: ~0xf87, 31: 0 };
+
+const writeControl: Behaviour = ({ rt, word, fields: { fs } }) => {
   if (!(fs in controls)) return undefined;
-  const effects = controls[fs].map(([register, mask, at]) => {
+  const sets = controls[fs].map(([register, mask, at]) => {
     const kept = register === floatRest ? ir.and(register, ~mask) : 0;
     return ir.set(register, ir.or(kept, ir.and(rotated(rt, at), mask)));
   });
-  if (controls[fs].includes(rounding))
-    effects.unshift(ir.trap('unsupported', ir.and(rt, ENABLES), TRAPS_REFUSED));
-  return { kind: 'move', effects, isBarrier: true };
+  const traps = [ir.trap('illegal', ir.and(rt, reservedBits[fs]), ir.constant('i32', word))];
+  if (fs !== 25) traps.push(ir.trap('unsupported', ir.and(rt, TRAPPING), TRAPS_REFUSED));
+  return { kind: 'move', effects: [...traps, ...sets] };
 };
 
 // prettier-ignore
