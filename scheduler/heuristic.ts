@@ -1,5 +1,5 @@
 /** What a heuristic is, and the options that all of them share. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { memoryOrders } from './dependences.ts';
 import type { Graph, Order } from './graph.ts';
 import type { Target } from './target.ts';

@@ -1,5 +1,5 @@
 /** Turns a user's choice of scheduler and options into a heuristic and its settings. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { sharedOptions, type Heuristic } from '../../scheduler/heuristic.ts';
 import { heuristics } from '../../scheduler/index.ts';
 import { UserError } from '../support/errors.ts';
