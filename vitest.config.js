@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const project = (name, folder, testTimeout, env = {}) => ({
@@ -6,6 +7,7 @@ const project = (name, folder, testTimeout, env = {}) => ({
 
 export default defineConfig({
   test: {
+    maxWorkers: availableParallelism(),
     projects: [
       project('unit', 'unit', 120_000),
       project('peers', 'peers', 600_000, { CSMITH_SEEDS: '3' }),
