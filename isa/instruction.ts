@@ -110,12 +110,16 @@ export interface Isa {
    */
   readonly visibleRegisters: number;
   readonly stackPointer: Register;
+  /** Holds the condition codes, where there are any. */
+  readonly flags?: Register;
   /** Holds the return address on entry to a function. */
   readonly linkRegister: Register;
   /** Those in which a function or a system call may return something. Absent if any may. */
   readonly resultRegisters?: readonly Register[];
   /** Holds a function's own address on entry, where the calling convention says so. */
   readonly entryRegister?: Register;
+  /** Points to the table of addresses, where functions work it out on entry and reload it after calls. */
+  readonly globalPointer?: Register;
   /** Undefined only if the bytes cannot be fetched. Other words decode to an instruction that traps. */
   decode(fetch: Fetch, address: number): Instruction | undefined;
   /** Sets the registers that do not start at zero. */

@@ -40,9 +40,9 @@ function* reservedSequence(program: Program, first: Instruction): Generator<Inst
 function pinnedInstructions({ program, flow }: Findings): Set<Instruction> {
   const pinned = new Set<Instruction>();
   for (const instruction of flow.reached.values()) {
-    const { address, size, transfer, accesses } = instruction;
-    const slot = transfer?.delaySlot && program.instructionAt(address + size);
-    if (slot) pinned.add(slot);
+    const { address, size, accesses } = instruction;
+    // The transfer need not have been reached: code that we did not find may run it.
+    if (program.instructionAt(address - size)?.transfer?.delaySlot) pinned.add(instruction);
     const reserves =
       accesses.some(({ isStore }) => !isStore) && overwritesHiddenState(instruction, program.isa);
     if (reserves) for (const member of reservedSequence(program, instruction)) pinned.add(member);

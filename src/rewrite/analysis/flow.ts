@@ -3,15 +3,16 @@
  * where each computed jump can go. It follows doubtful paths too: what is code is decided afterwards.
  */
 import sortedIndex from 'lodash/sortedIndex.js';
+import takeWhile from 'lodash/takeWhile.js';
 import type { Instruction } from '../../../isa/instruction.ts';
 import { ILLEGAL } from '../../../isa/table.ts';
 import { Functions, functionSymbols, hasPrologue } from './functions.ts';
 import { Listing } from './listing.ts';
 import { copyOf, Interpreter, type State } from './interpreter.ts';
-import { ascending, following, isCall, mayFallThrough, mayNotComeBack, type Program } from './program.ts';
+import { ascending, following, holds, isCall, mayFallThrough, mayNotComeBack, type Program } from './program.ts';
 import type { Survey } from './survey.ts';
-import { isAbsolute, isRelative, likelyTargets } from './tables.ts';
-import { isPointer, lowWordOf, type Fact, type Facts } from './values.ts';
+import { countsFromGlobalPointer, isAbsolute, isRelative, likelyTargets } from './tables.ts';
+import { isPointer, lowWordOf, type Fact, type Facts, type TableEntry } from './values.ts';
 
 export interface ComputedJump {
   targets: Facts;
@@ -85,10 +86,13 @@ export class Flow {
     }
   }
 
-  private flowTo(address: number, state: State): void {
+  private flowTo(address: number, arriving: State): void {
     if (!this.program.mayHoldInstruction(address)) return;
+    const state = copyOf(arriving);
+    // Tail calls arrive here too, and so do calls that never return, by way of the padding after them.
+    if (this.functionStarts.has(address) || this.roots.has(address)) this.interpreter.enter(address, state);
     const known = this.states.get(address);
-    if (!known) this.states.set(address, copyOf(state));
+    if (!known) this.states.set(address, state);
     else if (!this.interpreter.merge(known, state)) return;
     const place = sortedIndex(this.pending, -address);
     if (this.pending[place] !== -address) this.pending.splice(place, 0, -address);
@@ -126,7 +130,9 @@ export class Flow {
     const addresses = target === undefined ? this.resolve(instruction, targets, calls, state) : [target];
     const linkIndex = instruction.writes.at(0);
     for (const to of addresses) this.flowTo(to, calls ? this.interpreter.entryState(to, linkIndex) : state);
-    if (calls) this.comeBack(instruction, state);
+    if (!calls) return;
+    const isOnlyCallee = addresses.length === 1 && targets.length === 1;
+    if (!isOnlyCallee || !this.functions.neverReturns(addresses[0])) this.comeBack(instruction, state);
   }
 
   private comeBack(instruction: Instruction, state: State): void {
@@ -135,6 +141,13 @@ export class Flow {
     // A call that never returns can be the last thing in a function.
     if (!this.functionStarts.has(next)) this.flowTo(next, state);
     else if (!this.states.has(next)) this.flowTo(next, this.interpreter.entryState(next));
+  }
+
+  private casesOf({ address }: Instruction, entry: TableEntry): number[] {
+    const cases = likelyTargets(this.program, this.survey, entry);
+    if (!countsFromGlobalPointer(this.program, entry)) return cases;
+    const home = this.functions.around(address);
+    return takeWhile(cases, (target) => holds(home, target));
   }
 
   private resolve(instruction: Instruction, targets: Facts, calls: boolean, state: State): number[] {
@@ -151,7 +164,7 @@ export class Flow {
       if (fact.kind === 'constant') return [lowWordOf(fact.value)];
       if (fact.kind === 'opaque' && staysInFunction) this.pointerJumps.set(instruction, copyOf(state));
       if (fact.kind !== 'entry' || !this.isResolved(fact) || (calls && isAbsolute(fact))) return [];
-      const cases = likelyTargets(this.program, this.survey, fact);
+      const cases = this.casesOf(instruction, fact);
       for (const address of cases) jump.cases.add(address);
       if (this.program.isInCode(fact.table)) {
         for (let at = 0; at < cases.length * fact.bytes; at++) this.tableBytes.add(fact.table + at);

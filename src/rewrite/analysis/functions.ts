@@ -1,10 +1,11 @@
 /** Where functions begin and end, with symbols or without. */
+import memoize from 'lodash/memoize.js';
 import sortedLastIndex from 'lodash/sortedLastIndex.js';
 import { ILLEGAL } from '../../../isa/table.ts';
 import type { Range } from '../../elf/image.ts';
 import type { ElfSymbol } from '../../elf/reader.ts';
 import { Interpreter } from './interpreter.ts';
-import { ascending, holds, mayFallThrough, rangeOf, type Program } from './program.ts';
+import { ascending, following, holds, isCall, mayFallThrough, rangeOf, type Program } from './program.ts';
 
 /** How many instructions a prologue may take to make its frame, and to save the return address too. */
 const PROLOGUE = { makesFrame: 8, savesLink: 32 };
@@ -54,6 +55,22 @@ export class Functions {
     const range: Range | undefined = this.declared[sortedLastIndex(this.declaredStarts, address) - 1];
     return range && holds(range, address) ? range : undefined;
   }
+
+  /** Like `abort`: by its symbol, it is left only by calls, and it ends with one or with a loop. */
+  readonly neverReturns = memoize((start: number): boolean => {
+    const range = this.declaredAround(start);
+    if (range?.start !== start) return false;
+    let stopsAt = start;
+    for (let address = start; address < range.end; ) {
+      const instruction = this.program.instructionAt(address);
+      if (!instruction) return false;
+      const { transfer } = instruction;
+      if (transfer && !isCall(instruction) && !holds(range, transfer.target ?? -1)) return false;
+      if (!mayFallThrough(instruction)) stopsAt = following(instruction);
+      address += instruction.size;
+    }
+    return stopsAt === range.end;
+  });
 
   /** Without a symbol's word for it, a function lasts until the next one. Empty outside the code. */
   around(address: number): Range {

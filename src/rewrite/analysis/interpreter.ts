@@ -41,26 +41,32 @@ export class Interpreter {
 
   /** What is known on entry to a function. */
   entryState(address: number, link = this.program.isa.linkRegister.index): State {
-    const { visibleRegisters, stackPointer, entryRegister } = this.program.isa;
+    const { visibleRegisters, stackPointer } = this.program.isa;
     const registers = new Array<Facts>(visibleRegisters).fill(OPAQUE);
     registers[stackPointer.index] = [{ kind: 'stack', offset: 0 }];
     registers[link] = [{ kind: 'link', callee: address }];
-    if (entryRegister) {
-      registers[entryRegister.index] = [{ kind: 'constant', value: coerce(entryRegister.type, address) }];
-    }
-    return { registers, slots: new Map() };
+    const state = { registers, slots: new Map() };
+    this.enter(address, state);
+    return state;
+  }
+
+  /** Some calling conventions tell a function its own address. */
+  enter(address: number, { registers }: State): void {
+    const { entryRegister: it } = this.program.isa;
+    if (it) registers[it.index] = [{ kind: 'constant', value: coerce(it.type, address) }];
   }
 
   /** After a call, code reads only its results and registers that the callee kept. */
   returnTo(state: State): void {
     const { registers } = state;
-    const { resultRegisters } = this.program.isa;
+    const { resultRegisters, entryRegister } = this.program.isa;
     registers.forEach((facts, index) => {
       const isNumber = facts.length === 1 && facts[0].kind === 'constant' && !this.values.isAddress(facts[0]);
       if (isNumber) registers[index] = OPAQUE;
       else if (!resultRegisters) registers[index] = this.values.union(facts, OPAQUE);
     });
     for (const { index } of resultRegisters ?? []) registers[index] = OPAQUE;
+    if (entryRegister) registers[entryRegister.index] = OPAQUE;
   }
 
   /** Adds what `more` allows to `state`, and says whether that was anything. */

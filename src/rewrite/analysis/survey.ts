@@ -31,7 +31,7 @@ export class Survey {
 
   private sweep({ start, end }: Range, symbols: ReadonlySet<number>): void {
     const { program, interpreter } = this;
-    const { alignment } = program.isa;
+    const { alignment, globalPointer } = program.isa;
     const state = interpreter.entryState(start);
     let next = start;
     for (let address = this.aligned(start); address < end; address += alignment) {
@@ -39,7 +39,11 @@ export class Survey {
       const instruction = (address >= next || symbols.has(address)) && program.instructionAt(address);
       if (!instruction) continue;
       next = address + instruction.size;
-      interpreter.execute(instruction, state);
+      // The sweep loses track of functions and frames. So it takes a function to begin wherever the global
+      // pointer is made afresh, and takes a reload to leave it unchanged.
+      const setsGlobalPointer = globalPointer && instruction.writes.includes(globalPointer.index);
+      if (setsGlobalPointer && instruction.reads.length === 0) interpreter.enter(address, state);
+      if (!setsGlobalPointer || instruction.accesses.length === 0) interpreter.execute(instruction, state);
       const target = instruction.transfer?.target;
       if (target !== undefined) (isCall(instruction) ? this.callTargets : this.branchTargets).add(target);
     }

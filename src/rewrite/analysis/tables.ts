@@ -6,12 +6,16 @@ import type { TableEntry } from './values.ts';
 /** Its entries are whole pointers, so the survey has seen them all, wherever the table begins and ends. */
 export const isAbsolute = ({ base, bytes }: TableEntry): boolean => base === 0 && bytes >= 4;
 
+/** Such tables all look alike, so one seems to run on into the next. */
+export const countsFromGlobalPointer = (program: Program, { base, table }: TableEntry): boolean =>
+  base !== table && base !== 0 && !program.isInCode(base) && !program.isConstant(base);
+
 /**
  * Compilers count from the table itself or from a global pointer. Distances from a label are not
  * understood: every small number makes sense as one, so nothing shows where such a table lies.
  */
-export const isRelative = (program: Program, { base, table }: TableEntry): boolean =>
-  base === table || (base !== 0 && !program.isInCode(base) && !program.isConstant(base));
+export const isRelative = (program: Program, entry: TableEntry): boolean =>
+  entry.base === entry.table || countsFromGlobalPointer(program, entry);
 
 function targetsWhile(
   program: Program,
@@ -44,5 +48,7 @@ export function possibleTargets(
   isInstruction: (address: number) => boolean,
 ): number[] {
   const end = survey.nextReference(entry.table);
-  return targetsWhile(program, entry, (place, target) => place < end || isInstruction(target));
+  const isShared = countsFromGlobalPointer(program, entry);
+  const makesSense = (target: number): boolean => (isShared ? program.mayHoldInstruction(target) : isInstruction(target));
+  return targetsWhile(program, entry, (place, target) => place < end || makesSense(target));
 }
