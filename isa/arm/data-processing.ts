@@ -1,0 +1,176 @@
+/** The sixteen data-processing instructions, each in its three forms, and the wide moves. */
+import type { Attributes, OperationKind } from '../instruction.ts';
+import * as ir from '../ir.ts';
+import { bits } from '../table.ts';
+import { jumpsTo } from './branches.ts';
+import { setFlags, type Outcome } from './flags.ts';
+import { isPc, isSet, listing, maySetFlags, nameAt, row, SETS_FLAGS, withPc } from './formats.ts';
+import type { Behaviour, Entry, Format, Layout, Operands } from './formats.ts';
+import { PRIVILEGED, refuses } from './refusals.ts';
+import { carry } from './registers.ts';
+import * as shifter from './shifter.ts';
+
+interface Result extends Outcome, Pick<Attributes, 'adderInputs'> {
+  readonly kind: OperationKind;
+}
+
+type Compute = (rn: ir.Expression, second: shifter.Shifted) => Result;
+type Arithmetic = (left: ir.Expression, right: ir.Expression) => Result;
+
+const not = (value: ir.Operand): ir.Expression => ir.xor(value, -1);
+
+function sum(left: ir.Expression, right: ir.Expression, carryIn?: ir.Expression): Result {
+  const value = ir.add(ir.add(left, right), carryIn ?? 0);
+  const wraps = ir.lessUnsigned(value, left);
+  return {
+    kind: 'add',
+    value,
+    carry: carryIn ? ir.choose(carryIn, ir.lessOrEqualUnsigned(value, left), wraps) : wraps,
+    overflow: ir.and(ir.xor(value, left), ir.xor(value, right)),
+    adderInputs: [left, right],
+  };
+}
+
+const difference: Arithmetic = (left, right) => {
+  const value = ir.subtract(left, right);
+  const isZero = right.kind === 'constant' && right.value === 0;
+  return {
+    kind: 'add',
+    value,
+    // Comparing with zero is common enough to be worth the shortcut.
+    carry: isZero ? ir.constant('i32', 1) : ir.lessOrEqualUnsigned(right, left),
+    overflow: isZero ? right : ir.and(ir.xor(left, right), ir.xor(left, value)),
+    adderInputs: [left, not(right)],
+  };
+};
+
+const sumWithCarry: Arithmetic = (left, right) => sum(left, right, carry);
+const differenceWithCarry: Arithmetic = (left, right) => sum(left, not(right), carry);
+
+const forwards =
+  (arithmetic: Arithmetic): Compute =>
+  (rn, { value }) =>
+    arithmetic(rn, value);
+
+const reversed =
+  (arithmetic: Arithmetic): Compute =>
+  (rn, { value }) =>
+    arithmetic(value, rn);
+
+const comparing =
+  (arithmetic: Arithmetic): Compute =>
+  (rn, { value }) => ({ ...arithmetic(rn, value), kind: 'compare' });
+
+const logical =
+  (combine: ir.Binary): Compute =>
+  (rn, second) => ({ kind: 'logic', value: combine(rn, second.value), carry: second.carry });
+
+const andNot: ir.Binary = (left, right) => ir.and(left, not(right));
+const inverse: ir.Binary = (_left, right) => not(right);
+const copy: Compute = (_rn, second) => ({ ...second, kind: second.isShifted ? 'shift' : 'move' });
+
+const processes =
+  (compute: Compute, secondOf: (operands: Operands) => shifter.Shifted): Behaviour =>
+  (operands) => {
+    const { rd, rn, word } = operands;
+    const second = secondOf(operands);
+    const result = compute(rn, second);
+    const { kind, value, adderInputs } = result;
+    const attributes = { adderInputs, shiftedOperand: second.isShifted && kind !== 'shift' };
+    const flags = isSet(word, SETS_FLAGS) ? setFlags(result) : [];
+    if (!rd) return { kind, effects: flags, ...attributes };
+    if (isPc(rd)) return flags.length > 0 ? refuses(PRIVILEGED)() : { ...jumpsTo(value), ...attributes };
+    if (kind === 'move' && value === rd && flags.length === 0) return { kind: 'nop', effects: [] };
+    return { kind, effects: [ir.set(rd, value), ...flags], ...attributes };
+  };
+
+/** Which of `rd` and `rn` an instruction has, and how its forms are spelt. */
+interface Shape {
+  readonly layout: Layout;
+  readonly spelling: (format: Format, form: 'immediate' | 'register' | 'shifted') => Format;
+}
+
+/** `mov r0, r0`, which was the no-op before there was one. */
+const NOP = 0xe1a00000 | 0;
+
+/** Assembly names a move of a shifted register after the shift. */
+const asShift: Record<'register' | 'shifted', Pick<Format, 'mnemonic' | 'text'>> = {
+  register: {
+    mnemonic: (word, name) => {
+      const shift = shifter.immediateShiftOf(word);
+      return (word | 0) === NOP ? 'nop' : shift.amount === 0 ? name : shift.name;
+    },
+    text: (word) => {
+      const { name, amount } = shifter.immediateShiftOf(word);
+      const count = amount === 0 || name === 'rrx' ? [] : [`#${amount}`];
+      return (word | 0) === NOP ? [] : [nameAt(word, 12), nameAt(word, 0), ...count];
+    },
+  },
+  shifted: { mnemonic: shifter.shiftNameOf, text: listing({ rd: 12, rm: 0, rs: 8 }).text },
+};
+
+const binary: Shape = { layout: { rd: 12, rn: 16 }, spelling: maySetFlags };
+const test: Shape = { layout: { rn: 16 }, spelling: (format) => format };
+const unary: Shape = { layout: { rd: 12 }, spelling: maySetFlags };
+const move: Shape = {
+  layout: unary.layout,
+  spelling: (format, form) => maySetFlags(form === 'immediate' ? format : { ...format, ...asShift[form] }),
+};
+
+function forms(name: string, fields: string, { layout, spelling }: Shape, compute: Compute): Entry[] {
+  const withRm = { ...layout, rm: 0 };
+  const byRegister = { ...listing(withRm, shifter.registerShiftText), layout: { ...withRm, rs: 8 } };
+  return [
+    row(
+      `${name} (immediate)`,
+      `cond 001 ${fields} .... .... ....`,
+      spelling(withPc(listing(layout, shifter.immediateText)), 'immediate'),
+      processes(compute, ({ word }) => shifter.rotatedImmediate(word)),
+    ),
+    row(
+      `${name} (register)`,
+      `cond 000 ${fields} .... ...0 ....`,
+      spelling(withPc(listing(withRm, shifter.immediateShiftText)), 'register'),
+      processes(compute, ({ word, rm }) => shifter.shiftedByImmediate(word, rm)),
+    ),
+    row(
+      `${name} (shifted by register)`,
+      `cond 000 ${fields} .... 0..1 ....`,
+      spelling(byRegister, 'shifted'),
+      processes(compute, ({ word, rm, rs }) => shifter.shiftedByRegister(word, rm, rs)),
+    ),
+  ];
+}
+
+const halfOf = (word: number): number => (bits(word, 19, 16) << 12) | bits(word, 11, 0);
+const wide = listing({ rd: 12 }, (word) => [`#${halfOf(word)}`]);
+
+const moveWide: Behaviour = ({ rd, word }) => ({ kind: 'move', effects: [ir.set(rd, halfOf(word))] });
+
+const moveTop: Behaviour = ({ rd, word }) => ({
+  kind: 'move',
+  effects: [ir.set(rd, ir.or(ir.and(rd, 0xffff), halfOf(word) << 16))],
+});
+
+// prettier-ignore
+export const dataProcessing = [
+  //            opcode S Rn   Rd
+  ...forms('and', '0000 . .... ....', binary, logical(ir.and)),
+  ...forms('eor', '0001 . .... ....', binary, logical(ir.xor)),
+  ...forms('sub', '0010 . .... ....', binary, forwards(difference)),
+  ...forms('rsb', '0011 . .... ....', binary, reversed(difference)),
+  ...forms('add', '0100 . .... ....', binary, forwards(sum)),
+  ...forms('adc', '0101 . .... ....', binary, forwards(sumWithCarry)),
+  ...forms('sbc', '0110 . .... ....', binary, forwards(differenceWithCarry)),
+  ...forms('rsc', '0111 . .... ....', binary, reversed(differenceWithCarry)),
+  ...forms('tst', '1000 1 .... 0000', test,   logical(ir.and)),
+  ...forms('teq', '1001 1 .... 0000', test,   logical(ir.xor)),
+  ...forms('cmp', '1010 1 .... 0000', test,   comparing(difference)),
+  ...forms('cmn', '1011 1 .... 0000', test,   comparing(sum)),
+  ...forms('orr', '1100 . .... ....', binary, logical(ir.or)),
+  ...forms('mov', '1101 . 0000 ....', move,   copy),
+  ...forms('bic', '1110 . .... ....', binary, logical(andNot)),
+  ...forms('mvn', '1111 . 0000 ....', unary,  logical(inverse)),
+  row('movw', 'cond 0011 0000 .... .... .... .... ....', wide, moveWide),
+  row('movt', 'cond 0011 0100 .... .... .... .... ....', wide, moveTop),
+];

@@ -1,0 +1,68 @@
+/** The ARM state of ARMv4T to ARMv7-A in User mode, after the ARM Architecture Reference Manual. */
+import { hex } from '../hart.ts';
+import type { Isa } from '../instruction.ts';
+import { defineRow, shadowing, Table, type Row } from '../table.ts';
+import { bitFields } from './bit-fields.ts';
+import { branches } from './branches.ts';
+import { dataProcessing } from './data-processing.ts';
+import { exclusive } from './exclusive.ts';
+import { toRow } from './formats.ts';
+import { loadStore } from './load-store.ts';
+import { multiple } from './multiple.ts';
+import { multiply } from './multiply.ts';
+import { parallel } from './parallel.ts';
+import { refuses, THUMB } from './refusals.ts';
+import { allRegisters, flags, LR, nonZero, r, SP, visibleRegisters } from './registers.ts';
+import { saturating } from './saturating.ts';
+import { systemInstructions } from './system.ts';
+
+const entries = [
+  ...[...dataProcessing, ...multiply, ...saturating, ...parallel, ...bitFields],
+  ...[...loadStore, ...multiple, ...exclusive, ...branches, ...systemInstructions],
+];
+
+const OPCODE = 0x0ff000f0;
+
+const overlap = (a: Row, b: Row): boolean => ((a.match ^ b.match) & a.mask & b.mask) === 0;
+
+/** 1111 is not a condition, so the rows that begin with it come before those that have one. */
+function allRows(): Row[] {
+  const others = entries.filter(({ pattern }) => !pattern.startsWith('1111')).map(toRow);
+  const unconditional = entries.filter(({ pattern }) => pattern.startsWith('1111')).map(toRow);
+  const hiddenBy = (row: Row): string[] => others.filter((it) => overlap(row, it)).map(({ name }) => name);
+  return [...unconditional.map((row) => shadowing(hiddenBy(row), row)), ...others];
+}
+
+const anyThumb = defineRow('Thumb', '.... .... .... ....', (word) => ({
+  text: () => `.short\t${hex(word, 4)}`,
+  ...refuses(THUMB)(),
+}));
+
+export function arm(): Isa {
+  const rows = allRows();
+  const table = new Table(rows, OPCODE, visibleRegisters);
+  const thumb = new Table([anyThumb], 0, visibleRegisters);
+  return {
+    name: 'arm',
+    wordBytes: 4,
+    bigEndian: false,
+    alignment: 4,
+    rows,
+    registers: allRegisters,
+    visibleRegisters,
+    stackPointer: r[SP],
+    linkRegister: r[LR],
+    flags,
+    // The run-time ABI's division helpers return in all four.
+    resultRegisters: r.slice(0, 4),
+    decode(fetch, address) {
+      if (address % 2 === 1) {
+        const half = fetch(address - 1, 2);
+        return half === undefined ? undefined : thumb.decode(half, address, 2);
+      }
+      const word = address % 4 === 0 ? fetch(address, 4) : undefined;
+      return word === undefined ? undefined : table.decode(word, address, 4);
+    },
+    reset: (hart) => hart.set(nonZero, 1),
+  };
+}
