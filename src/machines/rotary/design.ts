@@ -1,0 +1,100 @@
+/** The model that follows from a rotary pipeline's parameters. */
+import mapValues from 'lodash/mapValues.js';
+import pick from 'lodash/pick.js';
+import type { Instruction } from '../../../isa/instruction.ts';
+import { multiply, type Expression } from '../../../isa/ir.ts';
+import type { Retired } from '../../engine/trace.ts';
+import { anyRandom, sumOfLongest, ticks, toDelay } from '../delay.ts';
+import type { Context, Design } from '../family.ts';
+import { memoryOf } from '../memory/index.ts';
+import type { Model, Outcomes } from '../model.ts';
+import { predictionOf } from '../predictor.ts';
+import { longKinds } from '../slots.ts';
+import { worst } from '../technology.ts';
+import { carryChain, LONGEST_CHAIN } from './chain.ts';
+import { Dispatcher } from './dispatch.ts';
+import { operationsOf, type Mapping, type RingOperation, type Unit } from './operations.ts';
+import { derive, schema, type Parameters } from './parameters.ts';
+import { rotaryRule, type Ring, type Slot } from './rule.ts';
+
+/** An ARM conditional multiply-accumulate has this many sources. */
+const MOST_SOURCES = 4;
+
+const delaysOf = <Key extends keyof Parameters>(given: Parameters, ...keys: Key[]) =>
+  mapValues(pick(given, keys), (spec) => toDelay(spec as Parameters['pass']));
+
+function mappingOf(given: Parameters, { registers }: Context): Mapping {
+  const fixedChain = given.chain === 'operands' ? undefined : given.chain;
+  return {
+    ...delaysOf(given, 'logic', 'shift', 'add', 'mem'),
+    branch: given.branch === null ? undefined : toDelay(given.branch),
+    long: mapValues(pick(given, longKinds), ({ steps, each }) => ({ steps, each: toDelay(each) })),
+    // If carries take no time, the operands need not be recorded.
+    chain: ticks(given.carry) === 0 ? 1 : fixedChain,
+    temporary: registers,
+  };
+}
+
+function model(given: Parameters, context: Context): Model<Slot> {
+  const units = [...given.ring] as Unit[];
+  const mapping = mappingOf(given, context);
+  const ringDelays = delaysOf(given, 'pass', 'file', 'sel', 'detect', 'reset', 'issue', 'skip', 'refill');
+  // One fetch brings two instructions, so it may take as long as dispatching both.
+  const memory = memoryOf(given, { fetchHit: 2 * worst(given.issue), dataHit: worst(given.mem) });
+  const [carry, lead] = [ticks(given.carry), given.queue * ringDelays.issue.max];
+  const ring: Ring = { ...ringDelays, units, registers: context.registers + 1, carry, lead, memory };
+  const prediction = predictionOf(given.predictor);
+  const dispatcher = new Dispatcher({ units, buses: given.buses, flags: context.flags ?? [] });
+
+  const dispatched = ({ instruction, annulled }: Retired): RingOperation[] =>
+    annulled ? [] : operationsOf(instruction, mapping);
+
+  function slotsOf(retired: Retired, outcomes: Outcomes): readonly Slot[] {
+    const operations = dispatched(retired);
+    const { visits } = dispatcher.dispatch(outcomes.tracked, operations);
+    const checksBranch = operations.findLastIndex(({ unit }) => unit === 'B');
+    const slots: Slot[] = operations.map((operation, index) => ({
+      operation,
+      visits: visits[index],
+      isMispredicted: index === checksBranch && prediction.isMispredicted(retired, outcomes),
+    }));
+    slots.push({ visits: [], ...slots.pop(), refetches: prediction.refetchesAfter(retired, outcomes) });
+    return memory.mark(slots, retired, outcomes, ({ operation }) => operation?.unit === 'M');
+  }
+
+  const rippling = (instruction: Instruction): Expression[] =>
+    operationsOf(instruction, mapping).flatMap(({ chain }) =>
+      typeof chain === 'object' ? multiply(carryChain(chain), carry) : [],
+    );
+
+  const { logic, shift, add, mem, branch = logic, long } = mapping;
+  const unitDelays = [logic, shift, add, mem, branch, ...Object.values(long).map(({ each }) => each)];
+  const longestUnit = Math.max(...unitDelays.map(({ max }) => max)) + shift.max + LONGEST_CHAIN * carry;
+  return {
+    isRandom: anyRandom([...Object.values(ringDelays), ...unitDelays]),
+    followers: { ...prediction.followers, ...memory.followers },
+    track: (state, retired) => dispatcher.dispatch(state, dispatched(retired)).next,
+    inputs: mapping.chain === undefined ? rippling : undefined,
+    slotsOf,
+    recurrence: {
+      // A lap of operations can be in flight, and the next may be two laps on.
+      reach: units.length * (longestUnit + memory.reach + 3 * sumOfLongest(Object.values(ringDelays))),
+      rule: (algebra) => rotaryRule(ring, algebra),
+    },
+  };
+}
+
+export const rotaryDesign: Design<Parameters> = {
+  schema,
+  complete: (given) => given,
+  model,
+  derive,
+  target({ ring }) {
+    const count = (unit: Unit): number => ring.split(unit).length - 1;
+    return { units: { arithmetic: count('A'), logic: count('A'), float: count('A'), memory: count('M') } };
+  },
+  warnings: ({ ring, buses }) =>
+    ring.includes('F') && buses < MOST_SOURCES
+      ? [`with ${buses} buses, an operation that has more sources is let through on a lap of its own`]
+      : [],
+};

@@ -1,0 +1,108 @@
+/** What each instruction asks of the ring's units. */
+import times from 'lodash/times.js';
+import type { Instruction, Operation } from '../../../isa/instruction.ts';
+import type { Expression } from '../../../isa/ir.ts';
+import type { Delay } from '../delay.ts';
+import { isLong, type LongKind } from '../slots.ts';
+
+/** An ALU, the memory unit, the branch unit, or the register file, which does no operation. */
+export type Unit = 'A' | 'M' | 'B' | 'F';
+
+export interface RingOperation {
+  readonly unit: Exclude<Unit, 'F'>;
+  readonly reads: readonly number[];
+  readonly writes: readonly number[];
+  /** Its time is the sum of these and, for an add, of its carry chain. */
+  readonly delays: readonly Delay[];
+  /** A length in digits, or the operands that decide it. */
+  readonly chain?: number | readonly [Expression, Expression];
+  readonly isStore?: boolean;
+}
+
+export interface Mapping {
+  readonly logic: Delay;
+  readonly shift: Delay;
+  readonly add: Delay;
+  readonly mem: Delay;
+  /** Absent if a branch takes as long as the logic operation or the add that decides it. */
+  readonly branch?: Delay;
+  readonly long: Readonly<Record<LongKind, { readonly steps: number; readonly each: Delay }>>;
+  /** Absent if chains come from the operands. */
+  readonly chain?: number;
+  /** A spare register, which links the steps of a multiply. */
+  readonly temporary: number;
+}
+
+/** For an add whose operands are not known: half of the longest. */
+const USUAL_CHAIN = 8;
+
+type Work = Pick<RingOperation, 'delays' | 'chain'>;
+
+const adding = ({ adderInputs }: Operation, { add, chain }: Mapping): Work => ({
+  delays: [add],
+  chain: chain ?? adderInputs ?? USUAL_CHAIN,
+});
+
+function aluWork(operation: Operation, mapping: Mapping): Work {
+  const { kind, shiftedOperand } = operation;
+  if (kind === 'shift') return { delays: [mapping.shift] };
+  const work =
+    kind === 'add' || kind === 'compare' ? adding(operation, mapping) : { delays: [mapping.logic] };
+  return shiftedOperand ? { ...work, delays: [mapping.shift, ...work.delays] } : work;
+}
+
+function branchWork(operation: Operation, mapping: Mapping): Work {
+  if (mapping.branch) return { delays: [mapping.branch] };
+  return operation.comparesMagnitude ? adding(operation, mapping) : { delays: [mapping.logic] };
+}
+
+/** A run of micro-instructions on successive ALUs. A unit that does it in one needs no further step. */
+function steps(operation: Operation, kind: LongKind, { long, temporary }: Mapping): RingOperation[] {
+  const { steps: usual, each } = long[kind];
+  const count = usual + Number(usual > 1 && !!(operation.accumulates || operation.highWord));
+  return times(count, (step) => ({
+    unit: 'A',
+    reads: step === 0 ? operation.reads : [temporary],
+    writes: step === count - 1 ? operation.writes : [temporary],
+    delays: [each],
+  }));
+}
+
+function expand(operation: Operation, isConditional: boolean, mapping: Mapping): RingOperation[] {
+  const { kind, reads, writes } = operation;
+  if (isLong(kind)) return steps(operation, kind, mapping);
+  const onBranchUnit: RingOperation = { unit: 'B', reads, writes, ...branchWork(operation, mapping) };
+  switch (kind) {
+    case 'nop':
+    case 'fence':
+      return [];
+    case 'load':
+    case 'store':
+      return [{ unit: 'M', reads, writes, delays: [mapping.mem], isStore: kind === 'store' }];
+    case 'jump':
+      if (isConditional) return [onBranchUnit];
+      // Decode takes the jump, and leaves only a call's link to be written.
+      return writes.length > 0 ? [{ unit: 'A', reads, writes, delays: [mapping.logic] }] : [];
+    case 'branch':
+    case 'indirectJump':
+    case 'system':
+      return [onBranchUnit];
+    default:
+      return [{ unit: 'A', reads, writes, ...aluWork(operation, mapping) }];
+  }
+}
+
+/** A conditional instruction is evaluated regardless, and then passes on its result or the old value. */
+export function operationsOf(instruction: Instruction, mapping: Mapping): RingOperation[] {
+  const { guard, guardReads, transfer } = instruction;
+  let loaded: readonly number[] = [];
+  return instruction.operations.flatMap((operation, index, all) => {
+    // A loaded jump target has no register of its own.
+    const feedsJump = all[index + 1]?.targetLoaded;
+    const writes = feedsJump ? [...operation.writes, mapping.temporary] : operation.writes;
+    const old = guard ? operation.writes : [];
+    const reads = [...new Set([...operation.reads, ...guardReads, ...old, ...loaded])];
+    loaded = feedsJump ? [mapping.temporary] : [];
+    return expand({ ...operation, reads, writes }, transfer?.isConditional ?? false, mapping);
+  });
+}

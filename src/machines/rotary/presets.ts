@@ -1,0 +1,40 @@
+import { preset, type Family, type Preset } from '../family.ts';
+import { perfectMemory } from '../memory/index.ts';
+import { rotaryDesign } from './design.ts';
+import type { Parameters } from './parameters.ts';
+
+/** An add with a carry chain of 8. */
+const STEP = 11;
+/** Booth's method takes two bits at a step. Non-restoring division takes one, and then a correction. */
+const [multiplying, dividing] = [16, 33].map((steps) => ({ steps, each: STEP }));
+
+/** In gate delays. The paper gives only `pass`, as 2 to 3. */
+const values: Omit<Parameters, 'ring'> = {
+  ...{ buses: 6, chain: 'operands', pass: 2.5, file: 13, sel: 1 },
+  ...{ logic: 2, shift: 6, add: 3, carry: 1, mem: 18, branch: null },
+  ...{ multiply: multiplying, divide: dividing, float: multiplying, floatDivide: dividing },
+  ...{ detect: 4, reset: 3, issue: 4, skip: 0, queue: 8, refill: 30, predictor: 'backward-taken' },
+  ...perfectMemory,
+  nsPerUnit: 0.02,
+  counterHz: 1e9,
+};
+
+const shaped = (ring: string, summary: string): Preset =>
+  preset(rotaryDesign, {
+    summary,
+    unit: 'gd',
+    delaysFrom: 'our own estimates for the rotary pipeline',
+    values: { ring, ...values },
+    published: ['pass', 'buses'],
+  });
+
+export const rotary: Family = {
+  paper: 'S. Moore, P. Robinson and S. Wilcox, Rotary pipeline processors, 1996',
+  presets: {
+    'rotary-2': shaped('AAMB', 'a ring of two ALUs, memory and branch that carries every register'),
+    'rotary-1': shaped('AMB', 'the same with one ALU'),
+    'rotary-3': shaped('AAAMB', 'the same with three'),
+    'rotary-4': shaped('AAAAMB', 'the same with four'),
+    'rotary-file': shaped('FAAAMB', 'three ALUs, a register file, and six buses for the registers in use'),
+  },
+};

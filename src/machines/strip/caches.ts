@@ -1,0 +1,167 @@
+/** One side's L0 and L1 caches, with tagged predictive prefetching (section 4.2 of the thesis). */
+import { Victims } from '../memory/tags.ts';
+import type { Bus } from './bus.ts';
+import type { Given } from './parameters.ts';
+import { eventsOf, type Histories, type SideEvent, type SideName } from './stalls.ts';
+
+/** No block, line or entry. */
+export const NONE = -1;
+export const [HIT, WAIT, MISS] = [0, 1, 2];
+
+const PREFETCH_CYCLES = 2;
+/** Larger L0 caches replace at random. */
+const MOST_LRU_BLOCKS = 4;
+/** An entry is fresh until its first use. */
+const [USED, FRESH, PREFETCHED] = [0, 1, 2];
+
+export class Caches {
+  /** L1, by line: its block, the line of the block that followed it, and when it arrived or will. */
+  private readonly blocks: Int32Array;
+  private readonly followedBy: Int32Array;
+  private readonly readyAt: Float64Array;
+  private readonly dirty: Uint8Array;
+  private readonly lineMask: number;
+  /** The lines of the last two references to L1. */
+  private lastLine = NONE;
+  private lineBefore = NONE;
+  private lastWasPrefetch = false;
+
+  /** L0, by entry. */
+  private readonly held: Int32Array;
+  private readonly predictions: Int32Array;
+  private readonly freshness: Uint8Array;
+  private readonly usedAt: Float64Array;
+  private uses = 0;
+  private readonly victims?: Victims;
+  /** A block whose use would change nothing: it is the latest, and no longer fresh. */
+  private settled = NONE;
+
+  private prefetching = NONE;
+  private prefetchAge = 0;
+  private readonly events: Readonly<Record<SideEvent, number>>;
+
+  constructor(
+    side: SideName,
+    entries: number,
+    private readonly given: Pick<Given, 'l1Bytes' | 'blockBytes' | 'prefetch'>,
+    private readonly bus: Bus,
+    private readonly histories: Histories,
+  ) {
+    const lines = given.l1Bytes / given.blockBytes;
+    this.lineMask = lines - 1;
+    [this.blocks, this.followedBy] = [0, 1].map(() => new Int32Array(lines).fill(NONE));
+    this.readyAt = new Float64Array(lines);
+    this.dirty = new Uint8Array(lines);
+    [this.held, this.predictions] = [0, 1].map(() => new Int32Array(entries).fill(NONE));
+    this.freshness = new Uint8Array(entries);
+    this.usedAt = new Float64Array(entries);
+    this.victims = entries > MOST_LRU_BLOCKS ? new Victims() : undefined;
+    this.events = eventsOf(side);
+  }
+
+  /** Call it once in every running cycle, with the block that is wanted or NONE. */
+  probe(block: number): number {
+    if (this.prefetching !== NONE && ++this.prefetchAge >= PREFETCH_CYCLES) this.land();
+    return block === NONE || block === this.settled ? HIT : this.lookUp(block);
+  }
+
+  /** Completes a prefetch, if there is one. Any stall cycle gives it the time. */
+  land(): void {
+    if (this.prefetching !== NONE) this.place(this.prefetching, PREFETCHED);
+    this.prefetching = NONE;
+  }
+
+  /** After the stall cycle: gets what `probe` found wanting. */
+  serve(block: number, result: number): void {
+    if (result === HIT) return;
+    let stop = 0;
+    if (result === MISS) {
+      stop = this.bus.stopUntil(this.reference(block, false));
+      if (stop > 0) this.histories.noteStop(stop);
+      this.place(block, FRESH);
+    }
+    this.use(this.entryOf(block));
+    // The next prefetch began in the fill cycle.
+    if (stop > 0) this.prefetchAge = 1;
+  }
+
+  /** L0 writes through. A store to a block that L1 has since lost is free. */
+  store(block: number): void {
+    if (this.blocks[block & this.lineMask] === block) this.dirty[block & this.lineMask] = 1;
+  }
+
+  private lookUp(block: number): number {
+    const entry = this.entryOf(block);
+    if (entry !== NONE) {
+      this.use(entry);
+      return HIT;
+    }
+    const isOnItsWay = block === this.prefetching;
+    if (!isOnItsWay) this.prefetching = NONE;
+    this.histories.note(isOnItsWay ? this.events.waits : this.events.misses);
+    return isOnItsWay ? WAIT : MISS;
+  }
+
+  private entryOf(block: number): number {
+    const { held } = this;
+    for (let entry = 0; entry < held.length; entry++) if (held[entry] === block) return entry;
+    return NONE;
+  }
+
+  /** Only an entry's first use starts a prefetch. */
+  private use(entry: number): void {
+    const freshness = this.freshness[entry];
+    this.usedAt[entry] = ++this.uses;
+    this.settled = this.held[entry];
+    this.freshness[entry] = USED;
+    if (freshness === PREFETCHED) this.histories.note(this.events.prefetchesUsed);
+    if (freshness === USED || this.given.prefetch === 'none') return;
+    const line = this.given.prefetch === 'predictive' ? this.predictions[entry] : NONE;
+    // Whatever now occupies the predicted line is fetched, so a prediction never misses in L1.
+    const target = line === NONE ? this.held[entry] + 1 : this.blocks[line];
+    this.prefetching = this.reference(target, true) <= this.bus.now ? target : NONE;
+    this.prefetchAge = 0;
+    if (this.prefetching !== NONE) this.histories.note(this.events.prefetches);
+  }
+
+  /** Reads L1, and returns when the block is there. A miss after a prefetch replaces that wrong guess. */
+  private reference(block: number, isPrefetch: boolean): number {
+    const line = block & this.lineMask;
+    if (this.blocks[line] !== block) this.bringIn(block, line);
+    const before = !isPrefetch && this.lastWasPrefetch ? this.lineBefore : this.lastLine;
+    if (before !== NONE) this.followedBy[before] = line;
+    this.lineBefore = this.lastLine;
+    this.lastLine = line;
+    this.lastWasPrefetch = isPrefetch;
+    return this.readyAt[line];
+  }
+
+  private bringIn(block: number, line: number): void {
+    const copiesBack = this.dirty[line] === 1;
+    this.histories.note(this.events.transfers);
+    if (copiesBack) this.histories.note(this.events.writeBacks);
+    this.readyAt[line] = this.bus.transfer(block, copiesBack);
+    this.blocks[line] = block;
+    this.followedBy[line] = NONE;
+    this.dirty[line] = 0;
+  }
+
+  private place(block: number, freshness: number): void {
+    let entry = this.entryOf(block);
+    if (entry === NONE) entry = this.victim();
+    this.held[entry] = block;
+    this.predictions[entry] = this.followedBy[block & this.lineMask];
+    this.freshness[entry] = freshness;
+    this.usedAt[entry] = ++this.uses;
+    this.settled = NONE;
+  }
+
+  /** Empty entries have never been used, so they go first, in order. */
+  private victim(): number {
+    const { held, usedAt, victims } = this;
+    if (victims && held[held.length - 1] !== NONE) return victims.next(held.length);
+    let oldest = 0;
+    for (let entry = 1; entry < usedAt.length; entry++) if (usedAt[entry] < usedAt[oldest]) oldest = entry;
+    return oldest;
+  }
+}

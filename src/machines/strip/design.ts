@@ -1,0 +1,56 @@
+/** The model that follows from STRiP's parameters. */
+import { TICKS_PER_UNIT } from '../delay.ts';
+import { ONE_OF_EACH, withCounterAt, type Context, type Design } from '../family.ts';
+import { memoryOf } from '../memory/index.ts';
+import type { Model } from '../model.ts';
+import { longKinds } from '../slots.ts';
+import { clockOf } from './clock.ts';
+import { Hierarchy } from './hierarchy.ts';
+import { derive, schema, type Given } from './parameters.ts';
+import { stripRule, type Slot } from './rule.ts';
+import { cyclesOf } from './slots.ts';
+
+const factorOf = ({ clock, kEnv, kMargin }: Given): number => (clock === 'fixed' ? kMargin : kEnv);
+
+function model(given: Given, { registers }: Context): Model<Slot> {
+  const clock = clockOf(given);
+  const shortest = clock.min / TICKS_PER_UNIT;
+  const hierarchy = given.memory === 'native' ? new Hierarchy(given, clock) : undefined;
+  const memory = memoryOf(
+    { ...given, memory: given.memory === 'native' ? 'perfect' : given.memory },
+    { fetchHit: shortest, dataHit: shortest, period: given.clock === 'fixed' ? shortest : undefined },
+  );
+  const mostCycles = Math.max(...longKinds.map((kind) => given[kind])) + 4;
+  return {
+    isRandom: false,
+    factor: factorOf(given),
+    followers: hierarchy ? { hierarchy } : memory.followers,
+    slotsOf(retired, outcomes) {
+      const slots: Slot[] = cyclesOf(retired, given);
+      if (slots.length === 0) return [];
+      if (!hierarchy) return memory.mark(slots, retired, outcomes, ({ access }) => access !== undefined);
+      return slots.with(0, { ...slots[0], stalls: hierarchy.stallsOf(retired, slots, outcomes.hierarchy) });
+    },
+    recurrence: {
+      // Nothing bounds a wait for the bus, as prefetches can queue on it.
+      reach: hierarchy ? Infinity : mostCycles * Math.max(clock.add, clock.branch) + memory.reach,
+      rule: (algebra) => stripRule({ clock, registers, memory, hierarchy }, algebra),
+    },
+  };
+}
+
+function warnings({ clock, select, phi1, phi1Knob, min, knob }: Given): string[] {
+  const firstPhase = phi1 * phi1Knob;
+  return clock === 'fixed' || (select <= firstPhase && firstPhase < min * knob)
+    ? []
+    : ['this dynamic clock would fail: it needs select ≤ phi1 × phi1Knob < min × knob'];
+}
+
+export const stripDesign: Design<Given> = {
+  schema,
+  complete: (given) => withCounterAt((factorOf(given) * clockOf(given).min) / TICKS_PER_UNIT, given),
+  model,
+  derive,
+  target: () => ONE_OF_EACH,
+  warnings,
+};

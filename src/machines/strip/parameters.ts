@@ -1,0 +1,92 @@
+/** The parameters of STRiP and MIPS-X, and how a common technology decides them. */
+import mapValues from 'lodash/mapValues.js';
+import * as z from 'zod';
+import { ticks } from '../delay.ts';
+import { duration } from '../distribution.ts';
+import { ownClockParameters, parameter, TIME } from '../family.ts';
+import { memoryFrom, memoryParameters } from '../memory/index.ts';
+import { memoryNames, powerOfTwo } from '../memory/parameters.ts';
+import { periodsIn, worst, worstLongOperations, worstSteps, type Technology } from '../technology.ts';
+
+const lasting = (description: string): z.ZodNumber => parameter(duration, description, TIME);
+const cycles = (description: string): z.ZodInt => parameter(z.int().min(1).max(1e4), description, 'cycles');
+const factor = z.number().positive().max(1000);
+const blocks = z.int().min(1).max(1024);
+
+const fields = z.strictObject({
+  clock: parameter(
+    z.enum(['dynamic', 'fixed']),
+    'dynamic: a cycle lasts as long as its slowest selected cell; fixed: as long as the slowest of all',
+  ),
+  min: parameter(duration.min(0.001), 'the tracking cell that every cycle selects', TIME),
+  add: lasting('the cell for an add, a subtract or an address'),
+  branch: lasting('the cell for a conditional branch'),
+  l1: lasting('the cell for the stall cycle after an L0 miss'),
+  external: lasting("a transfer from off the chip, the clock's restart included"),
+  device: parameter(
+    duration.nullable(),
+    "an external device's own time; if given, it and restart replace external",
+    TIME,
+  ),
+  restart: lasting('restarting the clock after an external transfer'),
+  fill: lasting('the cycle that fills the cache after an external transfer'),
+  phi1: lasting("the clock's first phase, whose width is fixed"),
+  select: lasting("from the clock generator to the cells' selects"),
+  knob: parameter(z.number().min(1).max(1.5), "the factory trim that stretches a dynamic clock's cells"),
+  phi1Knob: parameter(z.number().min(1).max(2), 'the trim that stretches its first phase'),
+  kEnv: parameter(factor, "multiplies a dynamic clock's time: actual conditions over nominal"),
+  kMargin: parameter(factor, "multiplies a fixed clock's time: the worst conditions over nominal"),
+  branchPolicy: parameter(
+    z.enum(['notTaken', 'squash', 'ideal']),
+    'which branches lose two cycles: taken (notTaken), not taken (squash), or none, nor any load (ideal)',
+  ),
+  multiply: cycles('a multiply'),
+  divide: cycles('a divide'),
+  float: cycles('floating point, but for divide and square root'),
+  floatDivide: cycles('floating-point divide and square root'),
+  ...memoryParameters,
+  memory: parameter(
+    z.enum(['native', ...memoryNames]),
+    `what fetches, loads and stores reach: native, its own hierarchy, or ${memoryNames.join(', ')}`,
+  ),
+  blockBytes: parameter(powerOfTwo(4, 1024), 'native: the size of a block in L0 and L1', 'bytes'),
+  l0Blocks: parameter(
+    z.strictObject({ fetch: blocks, data: blocks }).nullable(),
+    'native: the blocks in each L0 cache; null for none',
+  ),
+  l1Bytes: parameter(powerOfTwo(4, 2 ** 24), 'native: the size of each L1 cache', 'bytes'),
+  l1Ways: parameter(powerOfTwo(1, 256), 'native: its associativity'),
+  prefetch: parameter(z.enum(['predictive', 'sequential', 'none']), 'native: how L0 is filled ahead of need'),
+  l2Bytes: parameter(powerOfTwo(64, 2 ** 26), 'native: the size of the direct-mapped L2', 'bytes'),
+  l2Miss: lasting('native: what a miss in L2 adds to a transfer; 0 if it always hits'),
+  ...ownClockParameters,
+});
+
+export type Given = z.infer<typeof fields>;
+
+export const schema = fields
+  .refine(({ l0Blocks, l1Ways }) => l0Blocks === null || l1Ways === 1, {
+    path: ['l1Ways'],
+    message: 'must be 1 behind an L0 cache, as a prediction is the index of a line',
+  })
+  .refine(({ l1Bytes, l1Ways, blockBytes }) => l1Bytes >= l1Ways * blockBytes, {
+    path: ['l1Bytes'],
+    message: 'must be no less than l1Ways × blockBytes',
+  });
+
+/** Tracking cells are matched delays, so each pays the worst case of what it tracks. */
+export function derive(technology: Technology): Partial<Given> {
+  const { execute: _, ...steps } = worstSteps(technology);
+  const cell = (...paths: number[]): number => Math.max(...paths) + worst(technology.clockOverhead);
+  const always = [...Object.values(steps), worst(technology.logic), worst(technology.shift)];
+  const [min, add] = [cell(...always), cell(...always, worst(technology.add))];
+  // The first phase and the selects are inside the shortest cycle, and cost nothing.
+  const phi1 = Math.floor(ticks(min) / 2) / ticks(1);
+  return {
+    ...{ min, add, branch: cell(...always, worst(technology.branch)), phi1, select: phi1 },
+    ...mapValues(worstLongOperations(technology), (length) => periodsIn(length, add)),
+    kMargin: technology.clockMargin,
+    memory: 'perfect',
+    ...memoryFrom(technology),
+  };
+}

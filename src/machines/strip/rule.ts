@@ -1,0 +1,102 @@
+/**
+ * STRiP. All five stages advance together, and each cycle lasts as long as the slowest tracking cell that it
+ * selects. So the time is a sum: of each operation's cycles in the ALU, of bubbles, and of stalls.
+ */
+import { TICKS_PER_UNIT } from '../delay.ts';
+import type { Memory, MemoryUse } from '../memory/index.ts';
+import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
+import { cells, type Clock } from './clock.ts';
+import { DRAIN_CYCLES, type Hierarchy } from './hierarchy.ts';
+import type { Cycles } from './slots.ts';
+import { openStallCounters, type Stalls } from './stalls.ts';
+
+export interface Slot extends Cycles, MemoryUse {
+  /** What the native hierarchy did during the instruction. Only its first slot has this. */
+  readonly stalls?: Stalls;
+}
+
+export interface Pipeline {
+  readonly clock: Clock;
+  readonly registers: number;
+  readonly memory: Memory;
+  readonly hierarchy?: Hierarchy;
+}
+
+export function stripRule<Time>(pipeline: Pipeline, algebra: Algebra<Time>): Rule<Slot, Time> {
+  const { constant, plus, minus, less, choose, time, cause, count } = algebra;
+  const { clock, hierarchy } = pipeline;
+  const now = time();
+  const loaded = Array.from({ length: pipeline.registers }, time);
+
+  const [issue, stretch, multiply, data, branch, drained] = 'issue stretch multiply data branch drain'
+    .split(' ')
+    .map(cause);
+  const cycles = Object.fromEntries(cells.map((cell) => [cell, count(`cycles.${cell}`)]));
+  const bubbles = { load: count('bubbles.load'), branch: count('bubbles.branch') };
+  const nominalTime = count('nominalTime');
+  algebra.derive('nominalTime', (counts) => counts.nominalTime / TICKS_PER_UNIT);
+  const ports = pipeline.memory.ports(algebra);
+  const native = hierarchy && {
+    l1: cause('memory'),
+    external: cause('external'),
+    count: openStallCounters(algebra),
+  };
+
+  function spend(account: typeof issue, length: Time): void {
+    account.add(length);
+    nominalTime.add(length);
+    now.set(plus(now.get(), length));
+  }
+
+  function stall(stalls?: Stalls): void {
+    if (!native || !stalls) return;
+    const { 'cycles.l1': misses = 0, 'cycles.wait': waits = 0 } = stalls.events;
+    spend(native.l1, constant(misses * clock.l1 + waits * clock.min));
+    spend(native.external, constant(stalls.external));
+    native.count(stalls);
+  }
+
+  function awaitLoad({ reads }: Slot): void {
+    const ready = latest(
+      algebra,
+      now.get(),
+      reads.map((register) => loaded[register]),
+    );
+    const lost = choose(less(now.get(), ready), constant(1), constant(0));
+    bubbles.load.add(lost);
+    cycles.min.add(lost);
+    spend(data, minus(ready, now.get()));
+  }
+
+  function advance(slot: Slot): void {
+    const period = clock[slot.cell];
+    awaitLoad(slot);
+    stall(slot.stalls);
+    spend(ports.cause, ports.fetch(slot, now.get()));
+    if (slot.areBubbles) {
+      spend(branch, constant(slot.count * period));
+      bubbles.branch.add(constant(slot.count));
+    } else {
+      spend(issue, constant(clock.min));
+      spend(stretch, constant(period - clock.min));
+      spend(multiply, constant((slot.count - 1) * period));
+    }
+    cycles[slot.cell].add(constant(slot.count));
+    spend(ports.cause, ports.data(slot, now.get()));
+    for (const register of slot.loads) loaded[register].set(plus(now.get(), constant(clock.min)));
+  }
+
+  function drain(): Time {
+    stall(hierarchy?.drain());
+    spend(drained, constant(DRAIN_CYCLES * clock.min));
+    cycles.min.add(constant(DRAIN_CYCLES));
+    return now.get();
+  }
+
+  function forget(): void {
+    clampTo(algebra, now.get(), loaded);
+    ports.forget(now.get());
+  }
+
+  return { advance, now: () => now.get(), drain, forget };
+}

@@ -1,0 +1,70 @@
+/** The cycles that each instruction takes in the ALU. */
+import type { Operation } from '../../../isa/instruction.ts';
+import type { Retired } from '../../engine/trace.ts';
+import { isLong } from '../slots.ts';
+import type { Cell } from './clock.ts';
+import type { Given } from './parameters.ts';
+
+/** A run of alike cycles. */
+export interface Cycles {
+  readonly cell: Cell;
+  readonly count: number;
+  /** They are lost to a branch. */
+  readonly areBubbles?: boolean;
+  /** Which of the instruction's data accesses the cycle makes. */
+  readonly access?: number;
+  /** The registers that cost a bubble if the cycle before loaded them, and those that this one loads. */
+  readonly reads: readonly number[];
+  readonly loads: readonly number[];
+}
+
+/** Branches are resolved at the end of the ALU stage. */
+const BRANCH_SHADOW = 2;
+
+const cyclesOfCell = (cell: Cell, count = 1): Cycles => ({ cell, count, reads: [], loads: [] });
+const bubbles = (count: number): Cycles[] =>
+  count > 0 ? [{ ...cyclesOfCell('min', count), areBubbles: true }] : [];
+
+function cellOf({ kind }: Operation): Cell {
+  if (kind === 'branch') return 'branch';
+  return ['nop', 'move', 'logic', 'shift', 'system', 'fence'].includes(kind) ? 'min' : 'add';
+}
+
+function workOf({ instruction, skipped }: Retired, given: Given): Cycles[] {
+  // The cycle of an access also updates its base register, or the PC.
+  const operations = instruction.operations.filter((it) => !it.updatesBase && !it.targetLoaded);
+  let accesses = 0;
+  const work = operations.flatMap((operation): Cycles[] => {
+    const { kind, writes, accumulates, shiftedOperand } = operation;
+    const cell = cellOf(operation);
+    if (skipped) return [cyclesOfCell(cell)];
+    if (isLong(kind)) return [cyclesOfCell(cell, given[kind] + Number(!!accumulates && given[kind] > 1))];
+    const isAccess = (kind === 'load' || kind === 'store') && accesses < instruction.accesses.length;
+    const own = {
+      ...cyclesOfCell(cell),
+      access: isAccess ? accesses++ : undefined,
+      loads: kind === 'load' ? writes : [],
+    };
+    return shiftedOperand && cell === 'add' ? [cyclesOfCell('min'), own] : [own];
+  });
+  if (skipped) work.length = 1;
+  if (instruction.transfer?.isConditional) work.push({ ...work.pop()!, cell: 'branch' });
+  const reads = skipped && !instruction.transfer ? instruction.guardReads : operations[0].reads;
+  return work.with(0, { ...work[0], reads: given.branchPolicy === 'ideal' ? [] : reads });
+}
+
+/** A delay slot fills the first of the cycles that its transfer loses. */
+function lostAfter(retired: Retired, policy: Given['branchPolicy']): number {
+  const { instruction, taken } = retired.delaySlotOf ?? retired;
+  const { transfer, operations } = instruction;
+  if (!transfer || policy === 'ideal' || taken === (policy === 'squash')) return 0;
+  if (transfer.delaySlot) return retired.delaySlotOf ? BRANCH_SHADOW - 1 : 0;
+  return BRANCH_SHADOW + Number(taken && operations.some(({ targetLoaded }) => targetLoaded));
+}
+
+/** The first makes the instruction's fetch. There are none only for an annulled slot that costs nothing. */
+export function cyclesOf(retired: Retired, given: Given): Cycles[] {
+  const lost = lostAfter(retired, given.branchPolicy);
+  if (retired.annulled) return bubbles(given.branchPolicy === 'ideal' ? 0 : 1 + lost);
+  return [...workOf(retired, given), ...bubbles(lost)];
+}
