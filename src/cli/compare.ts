@@ -5,14 +5,13 @@ import { families } from '../machines/families.ts';
 import { compareReport } from '../report/compare.ts';
 import { printable } from '../report/format.ts';
 import { compare } from '../study/compare.ts';
-import { resolveMachines } from '../study/machine.ts';
 import { loadProgram } from '../study/program.ts';
 import type { RunResult } from '../study/result.ts';
 import type { Point } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
 import {
   commaList,
-  parseSettings,
+  machineInputs, machinesFor,
   runOptions,
   schedulerOptions,
   withRunFlags,
@@ -56,9 +55,9 @@ function remarksOn({ program, machine, scheduler, error, exitCode, notes }: RunR
 async function compareAll(names: string[], flags: Flags, args: readonly string[]): Promise<void> {
   const programs = names.map(loadProgram);
   const machineNames = flags.machine ?? Object.keys(families);
-  const machines = await resolveMachines(machineNames, await parseSettings('--set', flags.set));
+  const machines = await machinesFor(machineNames, flags);
   const schedulers = chooseSchedulers(flags.scheduler ?? [NO_SCHEDULER], await schedulerOptions(flags));
-  checkOutputs([flags.json, flags.csv], [...programs.map(({ path }) => path), ...machineNames]);
+  checkOutputs([flags.json, flags.csv], [...programs.map(({ path }) => path), ...machineInputs(machineNames, flags)]);
 
   const points = programs.flatMap((program) =>
     machines.flatMap((machine) => schedulers.map((scheduler): Point => ({ program, machine, scheduler }))),

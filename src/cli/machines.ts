@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
-import { resolveMachines } from '../study/machine.ts';
-import { parseSettings, withMachineSettings, type SettingFlags } from './options.ts';
+import { machinesFor, withMachineSettings, type SettingFlags } from './options.ts';
 import { print, STDOUT } from './streams.ts';
 
 async function machines(name: string | undefined, flags: SettingFlags): Promise<void> {
   const { machineFile, machineList } = await import('../report/machines.ts');
   if (name === undefined) return print(STDOUT, machineList());
-  const [machine] = await resolveMachines([name], await parseSettings('--set', flags.set));
+  const [machine] = await machinesFor([name], flags);
   print(STDOUT, machine ? machineFile(machine) : `# ${name} has no parameters`);
 }
 

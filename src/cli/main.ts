@@ -10,9 +10,10 @@ import { Status } from './outputs.ts';
 import { addPrograms } from './programs.ts';
 import { addRun } from './run.ts';
 import { addSchedule } from './schedule.ts';
+import { addSearch } from './search.ts';
 import { ClosedPipe, tell } from './streams.ts';
 
-const commands = [addRun, addCompare, addSchedule, addMachines, addPrograms, addDisasm];
+const commands = [addRun, addCompare, addSchedule, addSearch, addMachines, addPrograms, addDisasm];
 
 function statusAfter(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : Status.error;

@@ -1,6 +1,7 @@
 /** The options that several commands share. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Range } from '../elf/image.ts';
+import { resolveMachines, type Machine } from '../study/machine.ts';
 import type { Change } from '../study/parameters.ts';
 import type { RunOptions } from '../study/run.ts';
 import { UserError } from '../support/errors.ts';
@@ -36,12 +37,13 @@ function memoryRange(text: string): Range {
 }
 
 export interface SettingFlags {
+  readonly technology?: string;
   readonly set?: string[];
   readonly schedulerSet?: string[];
 }
 
 export const withMachineSettings = (command: Command): Command =>
-  command.option('--set <key=value>', "change a machine's parameter; repeatable", repeated);
+  command.option('--technology <technology>', 'derive every delay from one table: generic, varying or a file').option('--set <key=value>', "change a machine's parameter; repeatable", repeated);
 
 export const withSettings = (command: Command): Command =>
   withMachineSettings(command).option(
@@ -58,6 +60,15 @@ export function parseSettings(flag: string, settings: readonly string[] = []): P
   };
   return Promise.all(settings.map(parse));
 }
+
+export const machinesFor = async (
+  names: readonly string[],
+  { set, technology }: SettingFlags,
+): Promise<(Machine | undefined)[]> => resolveMachines(names, await parseSettings('--set', set), technology);
+
+/** The files that describe machines, which no output may replace. */
+export const machineInputs = (names: readonly string[], { technology }: SettingFlags): string[] =>
+  technology === undefined ? [...names] : [...names, technology];
 
 export async function schedulerOptions({ schedulerSet }: SettingFlags): Promise<Record<string, unknown>> {
   const changes = await parseSettings('--scheduler-set', schedulerSet);

@@ -3,11 +3,10 @@ import type { Terminal } from '../host/world.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { printable } from '../report/format.ts';
 import { runReport } from '../report/run.ts';
-import { resolveMachines } from '../study/machine.ts';
 import { loadProgram } from '../study/program.ts';
 import { runPoint } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
-import { parseSettings, runOptions, schedulerOptions, withRunFlags, type RunFlags } from './options.ts';
+import { machineInputs, machinesFor, runOptions, schedulerOptions, withRunFlags, type RunFlags } from './options.ts';
 import { checkOutputs, STANDARD_OUTPUT, statusOf, toJson, writeOutput } from './outputs.ts';
 import { clearProgress, print, progressOf, readInput, STDERR, STDOUT, tell, write } from './streams.ts';
 
@@ -18,9 +17,9 @@ interface Flags extends RunFlags {
 
 async function run(name: string, flags: Flags, args: readonly string[]): Promise<void> {
   const program = loadProgram(name);
-  const [machine] = await resolveMachines([flags.machine], await parseSettings('--set', flags.set));
+  const [machine] = await machinesFor([flags.machine], flags);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
-  checkOutputs([flags.json], [program.path, flags.machine]);
+  checkOutputs([flags.json], [program.path, ...machineInputs([flags.machine], flags)]);
 
   // JSON on standard output must be alone there.
   const streams = { stdout: flags.json === STANDARD_OUTPUT ? STDERR : STDOUT, stderr: STDERR };

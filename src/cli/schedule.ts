@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { coverageReport } from '../report/coverage.ts';
-import { resolveMachines } from '../study/machine.ts';
 import { loadProgram } from '../study/program.ts';
 import { chooseSchedulers, NO_SCHEDULER, scheduleProgram } from '../study/schedule.ts';
 import { checkWritable, writeWhole } from '../support/files.ts';
-import { parseSettings, schedulerOptions, withSettings, type SettingFlags } from './options.ts';
+import { machineInputs, machinesFor, schedulerOptions, withSettings, type SettingFlags } from './options.ts';
 import { print, STDOUT } from './streams.ts';
 
 interface Flags extends SettingFlags {
@@ -18,9 +17,9 @@ const EXECUTABLE = 0o777;
 
 async function schedule(name: string, flags: Flags): Promise<void> {
   const program = loadProgram(name);
-  const [machine] = await resolveMachines([flags.machine], await parseSettings('--set', flags.set));
+  const [machine] = await machinesFor([flags.machine], flags);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
-  checkWritable(flags.output, [program.path, flags.machine]);
+  checkWritable(flags.output, [program.path, ...machineInputs([flags.machine], flags)]);
   const rescheduled =
     scheduler.name === NO_SCHEDULER ? undefined : await scheduleProgram(program, scheduler, machine);
   writeWhole(flags.output, rescheduled?.bytes ?? program.executable.elf.bytes, EXECUTABLE);

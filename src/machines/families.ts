@@ -1,7 +1,8 @@
+import { counterflow } from './counterflow/presets.ts';
 import type { Family } from './family.ts';
 import { keyring } from './keyring/presets.ts';
 import { micronet } from './micronet/presets.ts';
 
-export const families: Readonly<Record<string, Family>> = { micronet, keyring };
+export const families: Readonly<Record<string, Family>> = { micronet, counterflow, keyring };
 
 export const DEFAULT_MACHINE = 'micronet';

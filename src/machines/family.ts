@@ -1,5 +1,6 @@
 /** Families of machines, their parameters and their presets. */
 import * as z from 'zod';
+import type { Isa } from '../../isa/instruction.ts';
 import type { Target } from '../../scheduler/target.ts';
 import { delaySchema } from './distribution.ts';
 import type { Model } from './model.ts';
@@ -53,7 +54,11 @@ export const withCounterAt = <Given extends { nsPerUnit: number; counterHz: numb
 export interface Context {
   /** Operations name registers below this number. */
   readonly registers: number;
+  /** The one that holds the condition codes, if any does. */
+  readonly flags?: number;
 }
+
+export const contextOf = (isa: Isa): Context => ({ registers: isa.visibleRegisters, flags: isa.flags?.index });
 
 /** A timing rule and its parameters. A family's clocked twin is a design of its own. */
 export interface Design<Given = Record<string, unknown>, Complete = Given> {
@@ -61,7 +66,10 @@ export interface Design<Given = Record<string, unknown>, Complete = Given> {
   /** Fills in the parameters that were left to follow from others. */
   complete(given: Given): Complete & Clocks;
   model(parameters: Complete, context: Context): Model;
-  /** The parameters that a common technology decides, by the rule that the family's page states. */
+  /**
+   * The parameters that a common technology decides, by the rule that docs/technology.md states. `preset`
+   * already has the user's changes to the others, such as the number of stages.
+   */
   derive?(technology: Technology, preset: Given): Partial<Given>;
   /** What the schedulers are told. */
   target(parameters: Complete): Target;
@@ -75,6 +83,8 @@ export interface Preset {
   readonly values: Readonly<Record<string, unknown>>;
   /** The parameters whose values the paper gives. The others are our assumptions. */
   readonly published: readonly string[];
+  /** Parameters that were measured on this very machine. They become null once any other is changed. */
+  readonly onlyUnchanged?: readonly string[];
   readonly unit: TimeUnit;
   /** The technology that its delays describe. Times from different ones cannot be ranked. */
   readonly delaysFrom: string;
@@ -93,6 +103,7 @@ export const preset = <Given, Complete>(
   facts: Pick<Preset, 'summary' | 'unit' | 'delaysFrom'> & {
     values: NoInfer<Given>;
     published: (keyof NoInfer<Given> & string)[];
+    onlyUnchanged?: (keyof NoInfer<Given> & string)[];
   },
 ): Preset => ({ ...facts, design }) as unknown as Preset;
 

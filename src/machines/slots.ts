@@ -1,25 +1,67 @@
 /** Ways of looking at an executed instruction that several families share. */
+import union from 'lodash/union.js';
 import type { Instruction, Operation } from '../../isa/instruction.ts';
 import type { Retired } from '../engine/trace.ts';
+import type { Follower, Outcomes } from './model.ts';
+import { predictionOf, type PredictorName } from './predictor.ts';
+
+/** The operations that take many steps of an ordinary stage. */
+export const longKinds = ['multiply', 'divide', 'float', 'floatDivide'] as const;
+
+export type LongKind = (typeof longKinds)[number];
+
+export const isLong = (kind: string): kind is LongKind => longKinds.some((it) => it === kind);
+
+export const forEachLongKind = <Value>(value: Value): Record<LongKind, Value> => ({
+  multiply: value,
+  divide: value,
+  float: value,
+  floatDivide: value,
+});
+
+export interface MergedOperation extends Operation {
+  /** Those of its `writes` that are an address which it computed, and not a value which it loaded. */
+  readonly bases?: readonly number[];
+}
 
 /** For machines on which an access updates its base register, or the PC, at no further cost. */
-export function mergedOperations({ operations }: Instruction): Operation[] {
-  const merged: Operation[] = [];
+export function mergedOperations({ operations }: Instruction): MergedOperation[] {
+  const merged: MergedOperation[] = [];
   for (const operation of operations) {
     const access = operation.updatesBase || operation.targetLoaded ? merged.pop() : undefined;
-    merged.push(access ? { ...access, writes: [...access.writes, ...operation.writes] } : operation);
+    if (!access) merged.push(operation);
+    else {
+      const writes = union(access.writes, operation.writes);
+      const base = { reads: union(access.reads, operation.reads), bases: operation.writes };
+      merged.push({ ...access, writes, ...(operation.updatesBase && base) });
+    }
   }
   return merged;
 }
 
-const redirects = ({ instruction, taken, skipped }: Retired): boolean =>
-  taken || (!skipped && instruction.operations.some((operation) => operation.kind === 'system'));
+export const isAccess = ({ kind }: { readonly kind: string }): boolean => kind === 'load' || kind === 'store';
+
+/** Whether the next instruction, a delay slot aside, is not the one that follows in memory. */
+export const redirects = ({ instruction, taken, skipped, annulled }: Retired): boolean =>
+  taken || (!skipped && !annulled && instruction.operations.some(({ kind }) => kind === 'system'));
+
+export interface Fetching {
+  readonly followers: Readonly<Record<string, Follower>>;
+  /** Whether the instructions fetched behind this one are the wrong ones. */
+  isMisled(retired: Retired, outcomes: Outcomes): boolean;
+}
+
+/** With `not-taken` it fetches straight on, past jumps too. Any other predictor also knows fixed targets. */
+export function fetchingBy(predictor: PredictorName): Fetching {
+  const { followers, isMispredicted } = predictionOf(predictor);
+  return { followers, isMisled: predictor === 'not-taken' ? redirects : isMispredicted };
+}
 
 /**
- * How many slots are lost after an instruction on a machine that fetches straight on and loses `penalty`
- * slots when that is wrong. A delay slot fills the first of them.
+ * How many slots are lost after an instruction on a machine that loses `penalty` slots when its fetching is
+ * misled. A delay slot fills the first of them.
  */
-export function slotsFlushedAfter(retired: Retired, penalty: number): number {
-  if (retired.delaySlotOf?.taken) return Math.max(0, penalty - 1);
-  return redirects(retired) && !retired.instruction.transfer?.delaySlot ? penalty : 0;
+export function slotsFlushedAfter(retired: Retired, penalty: number, isMisled = redirects): number {
+  if (retired.delaySlotOf && isMisled(retired.delaySlotOf)) return Math.max(0, penalty - 1);
+  return isMisled(retired) && !retired.instruction.transfer?.delaySlot ? penalty : 0;
 }

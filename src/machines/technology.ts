@@ -1,8 +1,10 @@
 /** One table of delays from which every family derives its parameters, so that they can be ranked. */
+import mapValues from 'lodash/mapValues.js';
 import * as z from 'zod';
-import { toDelay, TICKS_PER_UNIT } from './delay.ts';
+import { ticks, toDelay, TICKS_PER_UNIT } from './delay.ts';
 import { uniform, type DelaySpec } from './distribution.ts';
 import { delay, parameter } from './family.ts';
+import type { LongKind } from './slots.ts';
 
 export const technologySchema = z.strictObject({
   fetch: delay('fetching an instruction'),
@@ -56,3 +58,40 @@ export const technologies = { generic, varying };
 
 /** What a clocked or matched-delay stage must allow for. */
 export const worst = (spec: DelaySpec): number => toDelay(spec).max / TICKS_PER_UNIT;
+
+/** What a stage that detects completion takes: its own delay, then the request to the next stage. */
+export function withHandshake({ handshakeForward }: Technology, spec: DelaySpec): DelaySpec {
+  const by = worst(handshakeForward);
+  if (typeof spec === 'number') return spec + by;
+  if (spec.distribution === 'normal') return { ...spec, mean: spec.mean + by };
+  if (spec.distribution !== 'histogram') return { ...spec, min: spec.min + by, max: spec.max + by };
+  return { ...spec, bins: spec.bins.map(([length, weight]) => [length + by, weight]) };
+}
+
+/** What a fixed clock must allow for `logic` gate delays between two registers. */
+export const clocked = ({ clockOverhead, clockMargin }: Technology, logic: number): number =>
+  ticks((logic + worst(clockOverhead)) * clockMargin) / TICKS_PER_UNIT;
+
+/** How many whole periods it takes to cover `length`. */
+export const periodsIn = (length: number, period: number): number =>
+  Math.max(1, Math.ceil(ticks(length) / Math.max(1, ticks(period))));
+
+type Step = 'fetch' | 'decode' | 'read' | 'execute' | 'memory' | 'write';
+
+/** The worst case of each step of an instruction, for machines whose stages serve every instruction. */
+export function worstSteps(technology: Technology): Record<Step, number> {
+  const { fetch, decode, registerRead, logic, shift, add, branch, load, registerWrite } = technology;
+  return {
+    fetch: worst(fetch),
+    decode: worst(decode),
+    read: worst(registerRead),
+    execute: Math.max(...[logic, shift, add, branch].map(worst)),
+    // The step before has made the address.
+    memory: Math.max(0, worst(load) - worst(add)),
+    write: worst(registerWrite),
+  };
+}
+
+/** The worst case of each operation that outlasts an ordinary stage. */
+export const worstLongOperations = ({ multiply, divide, float }: Technology): Record<LongKind, number> =>
+  mapValues({ multiply, divide, float, floatDivide: divide }, worst);

@@ -1,18 +1,22 @@
-/** Works out the machine that a user means: a preset, changed by machine files and then by settings. */
+/** Works out the machine that a user means: a preset, changed by a technology, machine files and settings. */
 import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
-import isPlainObject from 'lodash/isPlainObject.js';
+import isEqual from 'lodash/isEqual.js';
+import omit from 'lodash/omit.js';
 import type { Target } from '../../scheduler/target.ts';
 import { families } from '../machines/families.ts';
-import type { Clocks, Context, Preset } from '../machines/family.ts';
+import { clockParameters, type Clocks, type Context, type Preset } from '../machines/family.ts';
 import type { Model } from '../machines/model.ts';
 import { UserError } from '../support/errors.ts';
 import { matchName, suggest } from '../support/names.ts';
 import { readYaml } from '../support/yaml.ts';
-import { applyChanges, hasParameter, type Change } from './parameters.ts';
+import { extensionIn, isKey, looksLikePath, Origin } from './extension.ts';
+import { applyChanges, parameterIn, withChanges, type Change } from './parameters.ts';
+import { extendTechnology, resolveTechnology, type NamedTechnology } from './technology.ts';
 
 /** The name under which a program runs with no timing. */
 export const NO_MACHINE = 'none';
+
+type Values = Readonly<Record<string, unknown>>;
 
 export interface Machine {
   /** `family:preset`, or the path of its file. */
@@ -20,17 +24,21 @@ export interface Machine {
   readonly family: string;
   /** The `family:preset` that it starts from. */
   readonly base: string;
+  /** Under a technology, this has the technology's unit and the values that follow from it. */
   readonly preset: Preset;
+  readonly technology?: NamedTechnology;
+  /** The parameters that the technology decides. */
+  readonly derived: readonly string[];
   /** As a machine file would give them. */
-  readonly given: Readonly<Record<string, unknown>>;
+  readonly given: Values;
   /** The same, with nothing left to follow from the rest. */
-  readonly parameters: Readonly<Record<string, unknown>> & Clocks;
+  readonly parameters: Values & Clocks;
   readonly target: Target;
   readonly warnings: readonly string[];
   model(context: Context): Model;
 }
 
-interface Description extends Pick<Machine, 'name' | 'family' | 'base' | 'preset'> {
+interface Description extends Pick<Machine, 'name' | 'family' | 'base' | 'preset' | 'technology'> {
   readonly changes: readonly Change[];
 }
 
@@ -39,64 +47,103 @@ export const presetNames = (): string[] =>
     Object.keys(presets).map((name) => `${family}:${name}`),
   );
 
-function describePreset(text: string): Description | undefined {
+function describePreset(text: string, { prefix }: Origin): Description | undefined {
   const family = matchName(text.split(':')[0], Object.keys(families));
   if (!family) return undefined;
   const names = presetNames().filter((name) => name.startsWith(`${family}:`));
   const base = text.includes(':') ? matchName(text, names) : names[0];
-  if (!base) throw new UserError(`unknown preset ${text}: ${suggest(text, names)}`);
+  if (!base) throw new UserError(`${prefix}unknown preset ${text}: ${suggest(text, names)}`);
   return { name: base, base, family, preset: families[family].presets[base.split(':')[1]], changes: [] };
 }
 
-async function describeFile(path: string, extending: readonly string[]): Promise<Description> {
-  if (extending.includes(resolve(path))) throw new UserError(`${path} extends itself`);
-  const { value, placeOf } = await readYaml(path);
-  const entries = isPlainObject(value) ? Object.entries(value as object) : [];
-  const [extendsKey, parent] = entries.find(([key]) => key.toLowerCase() === 'extends') ?? [];
-  if (typeof parent !== 'string') {
+async function describeFile(path: string, origin: Origin): Promise<Description> {
+  origin.checkIsNew(path);
+  const file = await readYaml(path);
+  const { parent, parentPlace, changes } = extensionIn(file);
+  if (parent === undefined)
     throw new UserError(`${path} must name the machine that it changes, as in "extends: micronet"`);
-  }
-  const beside = isAbsolute(parent) ? parent : join(dirname(path), parent);
-  const base = await describe(parent, beside, [...extending, resolve(path)]);
-  const changes = entries
-    .filter(([key]) => key !== extendsKey)
-    .map(([key, given]): Change => ({ key, value: given, place: placeOf([key]) }));
-  return { ...base, name: path, changes: [...base.changes, ...changes] };
+  const base = await describe(parent, origin.within(path, parentPlace));
+  const own = changes.find((change) => isKey(change, 'technology'));
+  let { technology } = base;
+  if (typeof own?.value === 'string')
+    technology = await resolveTechnology(own.value, new Origin().within(path, own.place!));
+  else if (own && own.value !== null)
+    technology = await extendTechnology(path, extensionIn(file, [own.key]), new Origin());
+  return { ...base, name: path, technology, changes: [...base.changes, ...changes.filter((it) => it !== own)] };
 }
 
-async function describe(text: string, path = text, extending: readonly string[] = []): Promise<Description> {
-  const preset = describePreset(text);
+async function describe(text: string, origin = new Origin()): Promise<Description> {
+  const preset = describePreset(text, origin);
   if (preset) return preset;
-  if (existsSync(path) || /[./\\]/.test(text)) return describeFile(path, extending);
+  const path = origin.locate(text);
+  if (existsSync(path) || looksLikePath(text)) return describeFile(path, origin);
   const meant = presetNames().find((name) => name.endsWith(`:${text}`));
   const hint = meant ? `did you mean ${meant}?` : suggest(text, [...Object.keys(families), NO_MACHINE]);
-  throw new UserError(`unknown machine ${text}: ${hint}`);
+  throw new UserError(`${origin.prefix}unknown machine ${text}: ${hint}`);
 }
 
-function build({ changes, ...description }: Description, settings: readonly Change[]): Machine {
-  const { design, values } = description.preset;
-  const given = applyChanges(design.schema, values, [...changes, ...settings], description.base);
+/** What a technology decides can depend on the rest, such as how many stages the user asks for. */
+function deriveFrom({ values: technology }: NamedTechnology, { preset, base, changes }: Description): Values {
+  const { design, values } = preset;
+  if (!design.derive) {
+    throw new UserError(
+      `${base} cannot be built in a common technology, as its delays are measured totals: use it without one`,
+    );
+  }
+  const decided = design.derive(technology, values);
+  const others = changes.filter(({ key }) => !Object.hasOwn(decided, parameterIn(design.schema, key) ?? ''));
+  const shaped = withChanges(design.schema, { ...values, ...decided }, others, base);
+  return { nsPerUnit: technology.nsPerUnit, ...design.derive(technology, shaped) };
+}
+
+function dropIfChanged({ values, onlyUnchanged = [] }: Preset, given: Values): Values {
+  const ignored = [...onlyUnchanged, ...Object.keys(clockParameters)];
+  if (isEqual(omit(given, ignored), omit(values, ignored))) return given;
+  const stale = onlyUnchanged.filter((key) => isEqual(given[key], values[key]));
+  return { ...given, ...Object.fromEntries(stale.map((key) => [key, null])) };
+}
+
+function build(description: Description, remarks: readonly string[]): Machine {
+  const { name, family, base, preset, technology, changes } = description;
+  const { design } = preset;
+  const derived = technology ? deriveFrom(technology, description) : {};
+  const values = { ...preset.values, ...derived };
+  const given = dropIfChanged(preset, applyChanges(design.schema, values, changes, base));
   const parameters = design.complete(given);
   return {
-    ...description,
-    given,
-    parameters,
+    ...{ name, family, base, technology, given, parameters },
+    preset: technology ? { ...preset, values, unit: 'gd', delaysFrom: `technology ${technology.name}` } : preset,
+    derived: Object.keys(derived),
     target: design.target(parameters),
-    warnings: design.warnings?.(parameters) ?? [],
+    warnings: [...remarks, ...(design.warnings?.(parameters) ?? [])],
     model: (context) => design.model(parameters, context),
   };
+}
+
+/** A machine file comes after the technology, so it can undo it. That is seldom what was meant. */
+function remarksOn(description: Description, asked?: NamedTechnology): string[] {
+  const { name, technology, changes, preset } = description;
+  if (!asked) return [];
+  if (technology) {
+    if (isEqual(technology.values, asked.values)) return [];
+    return [`${name} names a technology of its own, which is used in place of ${asked.name}`];
+  }
+  if (!changes.some((change) => isKey(change, 'nsperunit')) || preset.unit === 'gd') return [];
+  return [`${name} gives its own unit of time, yet under a technology its delays are read as gate delays`];
 }
 
 /** A setting applies to the machines that have its key, and at least one must. `none` gives undefined. */
 export async function resolveMachines(
   names: readonly string[],
   settings: readonly Change[] = [],
+  technologyName?: string,
 ): Promise<(Machine | undefined)[]> {
+  const asked = technologyName === undefined ? undefined : await resolveTechnology(technologyName);
   const descriptions = await Promise.all(
     names.map((name) => (name === NO_MACHINE ? undefined : describe(name))),
   );
   const accepts = (description: Description | undefined, setting: Change): boolean =>
-    description !== undefined && hasParameter(description.preset.design.schema, setting.key);
+    description !== undefined && parameterIn(description.preset.design.schema, setting.key) !== undefined;
   const stray = settings.find(
     (setting) => !descriptions.some((description) => accepts(description, setting)),
   );
@@ -105,12 +152,16 @@ export async function resolveMachines(
     const hint = known.size > 0 ? suggest(stray.key, [...known]) : 'it has none';
     throw new UserError(`unknown parameter ${stray.key} for ${names.join(', ')}: ${hint}`);
   }
-  return descriptions.map(
-    (it) =>
-      it &&
-      build(
-        it,
-        settings.filter((setting) => accepts(it, setting)),
-      ),
-  );
+  return descriptions.map((it) => {
+    if (!it) return undefined;
+    const changes = [...it.changes, ...settings.filter((setting) => accepts(it, setting))];
+    return build({ ...it, technology: it.technology ?? asked, changes }, remarksOn(it, asked));
+  });
+}
+
+/** One machine, with changes as `--set` would give them. */
+export async function machineWith(name: string, changes: Values = {}, technology?: string): Promise<Machine> {
+  const settings = Object.entries(changes).map(([key, value]) => ({ key, value }));
+  const [machine] = await resolveMachines([name], settings, technology);
+  return machine!;
 }

@@ -10,6 +10,7 @@ export async function measurementsOf(
   { accounts, totals, derived, factor }: Ledger,
   seeds: number,
   unit: string,
+  mix: readonly number[] = [],
 ): Promise<Pick<RunResult, 'time' | 'causes' | 'counters'>> {
   const ticks = totals.map((amounts) =>
     sum(amounts.filter((_, account) => accounts[account].kind === 'cause')),
@@ -26,7 +27,8 @@ export async function measurementsOf(
     else if (kind === 'busy') counters[`utilisation.${name}`] = total / (units * sum(ticks) || 1);
     else counters[name] = total / totals.length;
   });
+  const time = { unit, ...(await estimate(samples)) };
   const counts = { ...counters };
-  for (const [name, compute] of derived) counters[name] = compute(counts);
-  return { time: { unit, ...(await estimate(samples)) }, causes, counters };
+  for (const [name, compute] of derived) counters[name] = compute(counts, { time: time.mean, mix });
+  return { time, causes, counters };
 }

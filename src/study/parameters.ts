@@ -16,11 +16,8 @@ export interface Change {
 
 type Values = Record<string, unknown>;
 
-const parameterIn = (schema: z.ZodObject, key: string): string | undefined =>
+export const parameterIn = (schema: z.ZodObject, key: string): string | undefined =>
   matchName(key.split('.')[0], Object.keys(schema.shape));
-
-export const hasParameter = (schema: z.ZodObject, key: string): boolean =>
-  parameterIn(schema, key) !== undefined;
 
 /** Of the forms that a value may take, the complaint of the one that the user evidently meant. */
 function mostSpecific(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string } {
@@ -58,18 +55,24 @@ const wording: z.core.$ZodErrorMap = (issue) => {
   }
 };
 
-/** Later changes win. `owner` is for messages. */
-export function applyChanges(
+function fail(place: string | undefined, message: string): never {
+  throw new UserError(place ? `${place}: ${message}` : message);
+}
+
+function complain(issue: z.core.$ZodIssue, within: string[], place: string | undefined, owner: string): never {
+  const { path, message } = mostSpecific(issue);
+  return fail(place, `parameter ${[...within, ...path].join('.')} of ${owner} ${message}`);
+}
+
+/** Later changes win. Each parameter is checked alone, and not against the others. `owner` is for messages. */
+export function withChanges(
   schema: z.ZodObject,
   defaults: Readonly<Values>,
   changes: readonly Change[],
   owner: string,
 ): Values {
-  const values: Values = cloneDeep(defaults);
-  const places = new Map<PropertyKey, string | undefined>();
-  const fail = (place: string | undefined, message: string): never => {
-    throw new UserError(place ? `${place}: ${message}` : message);
-  };
+  const values: Values = { ...defaults };
+  const places = new Map<string, string | undefined>();
   for (const { key, value, place } of changes) {
     const name =
       parameterIn(schema, key) ??
@@ -82,8 +85,23 @@ export function applyChanges(
     set(values, [name, ...parts], value);
     places.set(name, place);
   }
-  const result = schema.safeParse(values, { error: wording });
+  for (const [name, place] of places) {
+    const result = (schema.shape[name] as z.ZodType).safeParse(values[name], { error: wording });
+    values[name] = result.success ? result.data : complain(result.error.issues[0], [name], place, owner);
+  }
+  return values;
+}
+
+/** The same, with the result checked as a whole. */
+export function applyChanges(
+  schema: z.ZodObject,
+  defaults: Readonly<Values>,
+  changes: readonly Change[],
+  owner: string,
+): Values {
+  const result = schema.safeParse(withChanges(schema, defaults, changes, owner), { error: wording });
   if (result.success) return result.data;
-  const { path, message } = mostSpecific(result.error.issues[0]);
-  return fail(places.get(path[0]), `parameter ${path.join('.')} of ${owner} ${message}`);
+  const [issue] = result.error.issues;
+  const culprit = changes.findLast(({ key }) => parameterIn(schema, key) === issue.path[0]);
+  return complain(issue, [], culprit?.place, owner);
 }

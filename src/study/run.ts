@@ -5,7 +5,7 @@ import type { Stop } from '../engine/engine.ts';
 import { VERSION } from '../support/package.ts';
 import { NO_MACHINE, type Machine } from './machine.ts';
 import { measurementsOf } from './measurements.ts';
-import { profileOf } from './profile.ts';
+import { mixCounters, profileOf } from './profile.ts';
 import type { Program } from './program.ts';
 import { SCHEMA, type RunResult } from './result.ts';
 import { NO_SCHEDULER, scheduleProgram, type SchedulerChoice } from './schedule.ts';
@@ -61,14 +61,15 @@ export async function runPoint(
   const { engine, timing, region, observer, warnings } = simulation;
   const counts = region ?? engine.blocks;
   const profile = profileOf(engine.blocks, (step) => counts.timesRun(step), executable.symbols, timing);
+  const mix = mixCounters.map((name) => profile.mix[name]);
   const measured =
-    machine && timing && (await measurementsOf(timing.ledger, seeds.length, machine.preset.unit));
+    machine && timing && (await measurementsOf(timing.ledger, seeds.length, machine.preset.unit, mix));
   const { error, note } = describeStop(stop, executable.symbols);
   return {
     schema: SCHEMA,
     version: VERSION,
     program: { name: program.name, args, isa: executable.isa.name, sha256: program.sha256 },
-    machine: { name: machine?.name ?? NO_MACHINE, technology: null, parameters: machine?.parameters ?? {} },
+    machine: { name: machine?.name ?? NO_MACHINE, technology: machine?.technology?.name ?? null, parameters: machine?.parameters ?? {} },
     scheduler: scheduler.name,
     seeds,
     stop: stop.reason,

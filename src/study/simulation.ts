@@ -8,6 +8,7 @@ import { boot } from '../host/boot.ts';
 import type { Guest } from '../host/guest.ts';
 import type { Terminal, World } from '../host/world.ts';
 import { TICKS_PER_UNIT } from '../machines/delay.ts';
+import { contextOf } from '../machines/family.ts';
 import { UserError } from '../support/errors.ts';
 import { Timing, type RunnerOptions } from '../timing/timing.ts';
 import type { Machine } from './machine.ts';
@@ -63,7 +64,7 @@ export class Simulation {
         step: (id: number) => this.engine.blocks.step(id),
         originalAddress: (address: number) => originalAddress?.get(address) ?? address,
       };
-      const model = machine.model({ registers: executable.isa.visibleRegisters });
+      const model = machine.model(contextOf(executable.isa));
       this.timing = new Timing(model, steps, options.seeds, options);
     }
     const sink: TraceSink = {

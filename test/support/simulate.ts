@@ -1,27 +1,22 @@
 /** Runs programs inside the test's own process. */
 import { readExecutable } from '../../src/elf/executable.ts';
-import { resolveMachines } from '../../src/study/machine.ts';
+import { machineWith } from '../../src/study/machine.ts';
 import { loadProgram } from '../../src/study/program.ts';
 import { runPoint, type RunOptions } from '../../src/study/run.ts';
 
 export interface Request extends Partial<RunOptions> {
   machine?: string;
   set?: Record<string, unknown>;
+  technology?: string;
   scheduler?: string;
   input?: string;
 }
 
-export async function machineOf(name: string, set: Record<string, unknown> = {}) {
-  const [machine] = await resolveMachines(
-    [name],
-    Object.entries(set).map(([key, value]) => ({ key, value })),
-  );
-  return machine!;
-}
+export const machineOf = machineWith;
 
 /** `source` is a path, a bundled name or an ELF file's bytes. The default machine is `none`. */
 export async function simulate(source: string | Uint8Array, request: Request = {}) {
-  const { machine = 'none', set, scheduler = 'none', input = '', ...options } = request;
+  const { machine = 'none', set, technology, scheduler = 'none', input = '', ...options } = request;
   const program =
     typeof source === 'string'
       ? loadProgram(source)
@@ -45,7 +40,7 @@ export async function simulate(source: string | Uint8Array, request: Request = {
   };
   const point = {
     program,
-    machine: await machineOf(machine, set),
+    machine: await machineOf(machine, set, technology),
     scheduler: { name: scheduler, options: {} },
   };
   return { result: await runPoint(point, { args: [], seeds: [1], terminal, ...options }), ...printed };

@@ -1,54 +1,79 @@
 /** The clocked twins: fully bypassed pipelines that lose whole cycles to each hazard. */
+import mapValues from 'lodash/mapValues.js';
 import * as z from 'zod';
 import { ticks } from '../delay.ts';
 import { duration } from '../distribution.ts';
 import { ONE_OF_EACH, ownClockParameters, parameter, TIME, withCounterAt, type Design } from '../family.ts';
+import { memoryFrom, memoryOf, memoryParameters, type Memory } from '../memory/index.ts';
+import { predictorParameter } from '../predictor.ts';
 import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
-import { isIterative, iterativeKinds, slotsOf, type Slot } from './slots.ts';
+import { isLong, longKinds } from '../slots.ts';
+import { clocked, periodsIn, worstLongOperations, worstSteps } from '../technology.ts';
+import { energyParameter, estimateEnergy } from './energy.ts';
+import { slotting, type Slot } from './slots.ts';
 
-const cycles = (description: string): z.ZodInt => parameter(z.int().min(0).max(1000), description, 'cycles');
+const cycles = (description: string): z.ZodInt => parameter(z.int().min(0).max(10_000), description, 'cycles');
 
 const schema = z.strictObject({
   period: parameter(duration.min(0.001), 'the clock period', TIME),
   loadUse: cycles('lost when an instruction uses what the one before it loaded'),
-  branchPenalty: cycles('lost after a taken branch or a jump'),
+  branchPenalty: cycles('lost after a wrong prediction'),
   multiply: cycles('lost to a multiply'),
   divide: cycles('lost to a divide'),
   float: cycles('lost to floating point, but for divide and square root'),
   floatDivide: cycles('lost to floating-point divide and square root'),
   fill: cycles('spent filling the pipeline, once'),
+  predictor: predictorParameter,
+  energy: energyParameter,
+  ...memoryParameters,
   ...ownClockParameters,
 });
 
 type Parameters = z.infer<typeof schema>;
 
-function clockedRule<Time>(twin: Parameters, registers: number, algebra: Algebra<Time>): Rule<Slot, Time> {
+type Twin = Omit<Parameters, 'memory'> & { readonly registers: number; readonly memory: Memory };
+
+function clockedRule<Time>(twin: Twin, algebra: Algebra<Time>): Rule<Slot, Time> {
   const { constant, plus, minus, time, cause } = algebra;
   const cyclesLong = (count: number): Time => constant(count * ticks(twin.period));
   const now = time();
-  const resultReady = Array.from({ length: registers }, time);
+  const resultReady = Array.from({ length: twin.registers }, time);
   const [issue, data, branch, multiply, fill] = ['issue', 'data', 'branch', 'multiply', 'drain'].map(cause);
+  const memory = twin.memory.ports(algebra);
   const busy = { pipeline: algebra.busy('pipeline', 1), multiplier: algebra.busy('multiplier', 1) };
-  const counts = { slots: algebra.count('slots'), bubbles: algebra.count('bubbles') };
+  const [slots, bubbles] = ['slots', 'bubbles'].map(algebra.count);
+  // The rule counts these in ticks. A cycle lost to a load still clocks every stage.
+  const loadUseTicks = algebra.count('loadUseCycles');
+  const loadUseCycles = (counts: Readonly<Record<string, number>>): number => counts.loadUseCycles / ticks(twin.period);
+  algebra.derive('loadUseCycles', loadUseCycles);
+  const longOperations = estimateEnergy(algebra, twin.energy, loadUseCycles);
 
-  function advance({ kind, reads, writes }: Slot): void {
+  function advance(slot: Slot): void {
+    const { kind, reads, writes, bases } = slot;
     const start = latest(
       algebra,
       now.get(),
       reads.map((register) => resultReady[register]),
     );
-    const iterating = cyclesLong(isIterative(kind) ? twin[kind] : 0);
+    // A slow access freezes every stage.
+    const fetched = plus(start, memory.fetch(slot, start));
+    const accessed = plus(fetched, memory.data(slot, fetched));
+    const iterating = cyclesLong(isLong(kind) ? twin[kind] : 0);
     data.add(minus(start, now.get()));
+    loadUseTicks.add(minus(start, now.get()));
+    memory.cause.add(minus(accessed, start));
     (kind === 'bubble' ? branch : issue).add(cyclesLong(1));
     multiply.add(iterating);
-    now.set(plus(plus(start, cyclesLong(1)), iterating));
+    now.set(plus(plus(accessed, cyclesLong(1)), iterating));
     for (const register of writes) {
-      resultReady[register].set(plus(now.get(), cyclesLong(kind === 'load' ? twin.loadUse : 0)));
+      const isLoaded = kind === 'load' && !bases?.includes(register);
+      resultReady[register].set(plus(now.get(), cyclesLong(isLoaded ? twin.loadUse : 0)));
     }
     busy.multiplier.add(iterating);
-    if (kind === 'bubble') counts.bubbles.add(constant(1));
+    if (isLong(kind)) longOperations.add(constant(1));
+    if (kind === 'bubble') bubbles.add(constant(1));
     else busy.pipeline.add(cyclesLong(1));
-    counts.slots.add(constant(1));
+    slots.add(constant(1));
   }
 
   function drain(): Time {
@@ -56,20 +81,36 @@ function clockedRule<Time>(twin: Parameters, registers: number, algebra: Algebra
     return plus(now.get(), cyclesLong(twin.fill));
   }
 
-  return { advance, now: () => now.get(), drain, forget: () => clampTo(algebra, now.get(), resultReady) };
+  function forget(): void {
+    memory.forget(now.get());
+    clampTo(algebra, now.get(), resultReady);
+  }
+
+  return { advance, now: () => now.get(), drain, forget };
 }
 
 export const clockedDesign: Design<Parameters> = {
   schema,
   complete: (given) => withCounterAt(given.period, given),
-  model: (twin, { registers }) => ({
-    isRandom: false,
-    slotsOf: (retired) => slotsOf(retired, twin.branchPenalty),
-    recurrence: {
-      reach:
-        ticks(twin.period) * (1 + 2 * twin.loadUse + Math.max(...iterativeKinds.map((kind) => twin[kind]))),
-      rule: (algebra) => clockedRule(twin, registers, algebra),
-    },
-  }),
+  model(twin, { registers }) {
+    const { period } = twin;
+    const memory = memoryOf(twin, { fetchHit: period, dataHit: period, period });
+    const longest = 1 + 2 * twin.loadUse + Math.max(...longKinds.map((kind) => twin[kind]));
+    return {
+      isRandom: false,
+      ...slotting(twin.predictor, twin.branchPenalty, memory),
+      recurrence: {
+        reach: ticks(period) * longest + memory.reach,
+        rule: (algebra) => clockedRule({ ...twin, registers, memory }, algebra),
+      },
+    };
+  },
+  derive(technology) {
+    const period = clocked(technology, Math.max(...Object.values(worstSteps(technology))));
+    const lost = (length: number): number => periodsIn(clocked(technology, length), period) - 1;
+    // These have KeyV's six stages, and resolve a branch in the fourth.
+    const shape = { period, loadUse: 1, branchPenalty: 3, fill: 4 };
+    return { ...shape, ...mapValues(worstLongOperations(technology), lost), ...memoryFrom(technology) };
+  },
   target: () => ONE_OF_EACH,
 };

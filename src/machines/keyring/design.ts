@@ -1,8 +1,9 @@
 /** The parameters of a KeyRing, and the model that follows from them. */
 import mapValues from 'lodash/mapValues.js';
 import pick from 'lodash/pick.js';
+import sum from 'lodash/sum.js';
 import * as z from 'zod';
-import { anyRandom, sumOfLongest, toDelay, type Delay } from '../delay.ts';
+import { anyRandom, sumOfLongest, ticks, TICKS_PER_UNIT, toDelay, type Delay } from '../delay.ts';
 import { delaySchema } from '../distribution.ts';
 import {
   clockParameters,
@@ -13,9 +14,14 @@ import {
   type Context,
   type Design,
 } from '../family.ts';
+import { memoryFrom, memoryOf, memoryParameters } from '../memory/index.ts';
 import type { Model } from '../model.ts';
+import { predictorParameter } from '../predictor.ts';
+import { longKinds } from '../slots.ts';
+import { worst, worstLongOperations, worstSteps, type Technology } from '../technology.ts';
+import { energyParameter } from './energy.ts';
 import { keyRingRule } from './rule.ts';
-import { iterativeKinds, slotsOf, type Slot } from './slots.ts';
+import { slotting, type Slot } from './slots.ts';
 
 const stage = z.int().min(0).nullable();
 
@@ -38,6 +44,9 @@ const fields = z.strictObject({
   float: delay('floating point but for divide and square root, likewise'),
   floatDivide: delay('floating-point divide and square root, likewise'),
   release: delay('lifting a stall'),
+  predictor: predictorParameter,
+  energy: energyParameter,
+  ...memoryParameters,
   ...clockParameters,
 });
 
@@ -70,18 +79,37 @@ const schema = fields.superRefine(
 );
 
 function model(given: Parameters, { registers }: Context): Model<Slot> {
-  const innerRing = mapValues(pick(given, iterativeKinds), (spec) => toDelay(spec));
-  const ring = { ...given, registers, hops: hopsOf(given), innerRing, release: toDelay(given.release) };
-  const delays = [...ring.hops, ...Object.values(innerRing), ring.release];
+  const hops = hopsOf(given);
+  const innerRing = mapValues(pick(given, longKinds), (spec) => toDelay(spec));
+  const meanHop = (stage: number): number => hops[stage].mean / TICKS_PER_UNIT;
+  const memory = memoryOf(given, { fetchHit: meanHop(0), dataHit: meanHop(given.writeStage - 1) });
+  const ring = { ...given, registers, hops, innerRing, release: toDelay(given.release), memory };
   const longestInner = Math.max(...Object.values(innerRing).map(({ max }) => max));
   return {
-    isRandom: anyRandom(delays),
-    // A taken branch flushes every other unit.
-    slotsOf: (retired) => slotsOf(retired, given.units - 1),
+    isRandom: anyRandom([...hops, ...Object.values(innerRing), ring.release]),
+    // A wrong prediction flushes every other unit.
+    ...slotting(given.predictor, given.units - 1, memory),
     recurrence: {
-      reach: (given.units + 1) * (sumOfLongest(ring.hops) + longestInner + ring.release.max),
+      reach: (given.units + 1) * (sumOfLongest(hops) + longestInner + ring.release.max + memory.reach),
       rule: (algebra) => keyRingRule(ring, algebra),
     },
+  };
+}
+
+/** Each delay element matches its stage's worst path. Keys are requests, and nothing acknowledges them. */
+function derive(technology: Technology, { stages }: Given): Partial<Given> {
+  const steps = worstSteps(technology);
+  const logic = Object.values(steps);
+  const request = worst(technology.handshakeForward);
+  const isKeyV = stages === logic.length;
+  const hop = isKeyV ? logic.map((own) => own + request) : ticks(sum(logic) / stages) / TICKS_PER_UNIT + request;
+  // The inner ring does the work of the execute stage, whose hop is still to come.
+  const innerRing = (length: number): number =>
+    Math.max(0, (Array.isArray(hop) ? steps.read + request : hop) + length - steps.execute);
+  return {
+    ...{ hop, readStage: null, writeStage: null, release: 0 },
+    ...mapValues(worstLongOperations(technology), innerRing),
+    ...memoryFrom(technology),
   };
 }
 
@@ -104,6 +132,7 @@ export const ringDesign: Design<Given, Parameters> = {
   schema,
   complete,
   model,
+  derive,
   target: () => ONE_OF_EACH,
   warnings,
 };

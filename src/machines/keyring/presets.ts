@@ -1,7 +1,8 @@
 import { preset, type Family } from '../family.ts';
+import { perfectMemory } from '../memory/index.ts';
+import { forEachLongKind } from '../slots.ts';
 import { clockedDesign } from './clocked.ts';
 import { ringDesign } from './design.ts';
-import type { IterativeKind } from './slots.ts';
 
 /** In ns, for a delay element of a given length. Only length 15 has a published timing (Fig. 5.14). */
 const hop = (length: number): number => Math.round(410 + (length * 2330) / 15) / 1000;
@@ -10,40 +11,39 @@ const hop = (length: number): number => Math.round(410 + (length * 2330) / 15) /
 const innerRing = (period: number): number => Math.round(33 * period * 1000) / 1000;
 
 /** Floating point is not in the thesis. We assume that it goes the way of a multiply. */
-const iterating = (length: number): Record<IterativeKind, number> => ({
-  multiply: length,
-  divide: length,
-  float: length,
-  floatDivide: length,
-});
+const iterating = forEachLongKind<number>;
 
 const keyV = { unit: 'ns', delaysFrom: "Fiorentino's 65 nm synthesis" } as const;
 const miniMips = { unit: 'ns', delaysFrom: "Fiorentino's FPGA" } as const;
 
-const ring = { stages: 6, readStage: null, writeStage: null, release: 0, nsPerUnit: 1, counterHz: 500e6 };
-const shape = ['units', 'stages', 'alpha', 'readStage', 'writeStage', 'nsPerUnit'] as const;
-const twin = { loadUse: 1, ...iterating(32), nsPerUnit: 1, counterHz: null };
-const hazards = ['period', 'loadUse', 'branchPenalty', 'nsPerUnit', 'counterHz'] as const;
+const common = { predictor: 'not-taken', energy: null, ...perfectMemory, nsPerUnit: 1 } as const;
+const ring = { ...common, stages: 6, readStage: null, writeStage: null, release: 0, counterHz: 500e6 };
+const shape = ['units', 'stages', 'alpha', 'readStage', 'writeStage', 'predictor', 'memory', 'nsPerUnit'] as const;
+const twin = { ...common, loadUse: 1, ...iterating(32), counterHz: null };
+const hazards = ['period', 'loadUse', 'branchPenalty', 'predictor', 'memory', 'nsPerUnit', 'counterHz'] as const;
+
+/** Energy is fitted to the thesis's scores per milliwatt on two benchmarks, and nothing else checks it. */
+const fittedEnergy = { ...keyV, onlyUnchanged: ['energy' as const] };
 
 export const keyring: Family = {
   paper: 'M. Fiorentino, Architectural exploration of KeyRing self-timed processors, 2020',
   presets: {
     // Delay element lengths are from Table 5.1.
     keyv661: preset(ringDesign, {
-      ...keyV,
+      ...fittedEnergy,
       summary: 'KeyV with six units, each one stage behind the last',
-      values: { units: 6, alpha: 1, hop: hop(15), ...iterating(innerRing(hop(30))), ...ring },
+      values: { units: 6, alpha: 1, hop: hop(15), ...iterating(innerRing(hop(30))), ...ring, energy: { slot: 0.74, longOperation: 13.9 } },
       published: [...shape, 'hop', 'counterHz'],
     }),
     keyv362: preset(ringDesign, {
-      ...keyV,
+      ...fittedEnergy,
       summary: 'KeyV with three units, each two stages behind the last',
       values: {
         units: 3,
         alpha: 2,
         hop: [8, 10, 14, 16, 24, 18].map(hop),
         ...iterating(innerRing(hop(30))),
-        ...ring,
+        ...ring, energy: { slot: 1.34, longOperation: 6.8 },
       },
       published: [...shape, 'counterHz'],
     }),
@@ -54,15 +54,15 @@ export const keyring: Family = {
       published: [...shape, 'counterHz'],
     }),
     synv: preset(clockedDesign, {
-      ...keyV,
+      ...fittedEnergy,
       summary: "KeyV's clocked twin: six stages at 500 MHz",
-      values: { period: 2, branchPenalty: 3, fill: 4, ...twin },
+      values: { period: 2, branchPenalty: 3, fill: 4, ...twin, energy: { slot: 1, longOperation: 32 } },
       published: [...hazards, 'multiply', 'divide'],
     }),
     synvcg: preset(clockedDesign, {
-      ...keyV,
+      ...fittedEnergy,
       summary: 'synv with clock gating, which changes its energy but not its time',
-      values: { period: 2, branchPenalty: 3, fill: 4, ...twin },
+      values: { period: 2, branchPenalty: 3, fill: 4, ...twin, energy: { slot: 0.46, longOperation: 7.8 } },
       published: [...hazards, 'multiply', 'divide'],
     }),
     // Only the lap, 39.919 ns, is published (Fig. 3.16). We share it equally among the stages.

@@ -3,8 +3,12 @@
  * stage pulses once it has two keys: from the stage before it, and from the previous unit (Eq. 4.2).
  */
 import type { Delay } from '../delay.ts';
-import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
-import { isIterative, type IterativeKind, type Slot } from './slots.ts';
+import type { Memory } from '../memory/index.ts';
+import { Passage } from '../passage.ts';
+import { clampTo, type Algebra, type Rule } from '../recurrence.ts';
+import { isLong, type LongKind } from '../slots.ts';
+import { estimateEnergy, type Energy } from './energy.ts';
+import type { Slot } from './slots.ts';
 
 export interface KeyRing {
   readonly registers: number;
@@ -17,108 +21,76 @@ export interface KeyRing {
   readonly readStage: number;
   readonly writeStage: number;
   /** From the read stage's pulse to the next stage's. */
-  readonly innerRing: Readonly<Record<IterativeKind, Delay>>;
+  readonly innerRing: Readonly<Record<LongKind, Delay>>;
   readonly release: Delay;
+  readonly memory: Memory;
+  readonly energy: Energy;
 }
 
 const INNER_RING_PULSES = 32;
 
 export function keyRingRule<Time>(ring: KeyRing, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, max, less, choose, draw, time, cause } = algebra;
+  const { constant, plus, minus, max, draw, time, cause } = algebra;
   const { hops, readStage, writeStage } = ring;
-  const [executeStage, lastStage] = [readStage + 1, hops.length - 1];
+  const [executeStage, memoryStage, lastStage] = [readStage + 1, writeStage - 1, hops.length - 1];
 
   const previousKeyArrives = hops.map(time);
   /** In the order in which the units come round. */
   const unitFree = Array.from({ length: ring.units }, time);
   const resultReady = Array.from({ length: ring.registers }, time);
-  const innerRingFree = time();
-  const [lastExecute, lastPulse] = [time(), time()];
+  const [innerRingFree, lastPulse] = [time(), time()];
 
-  const causes = {
-    issue: cause('issue'),
-    data: cause('data'),
-    branch: cause('branch'),
-    multiply: cause('multiply'),
-    drain: cause('drain'),
-  };
+  const [issue, data, branch, multiply] = ['issue', 'data', 'branch', 'multiply'].map(cause);
+  const memory = ring.memory.ports(algebra);
   const busy = { units: algebra.busy('units', ring.units), innerRing: algebra.busy('multiplier', 1) };
-  const counts = {
-    slots: algebra.count('slots'),
-    bubbles: algebra.count('bubbles'),
-    pulses: algebra.count('pulses'),
-  };
+  const [slots, bubbles, pulseCount] = ['slots', 'bubbles', 'pulses'].map(algebra.count);
+  const innerRingRuns = estimateEnergy(algebra, ring.energy);
 
   const keyFromPreviousUnit = (stage: number): Time =>
     previousKeyArrives[Math.min(stage + ring.alpha - 1, lastStage)].get();
   const now = (): Time => max(unitFree[0].get(), keyFromPreviousUnit(0));
 
   function advance(slot: Slot): void {
-    const innerRing = isIterative(slot.kind) ? ring.innerRing[slot.kind] : undefined;
-    const hopTimes = hops.map(draw);
+    const innerRing = isLong(slot.kind) ? ring.innerRing[slot.kind] : undefined;
+    const key = new Passage(algebra, unitFree[0].get());
     const pulses: Time[] = [];
-    let ownKeyArrives = unitFree[0].get();
-    let [unhindered, operandsReady] = [ownKeyArrives, ownKeyArrives];
-    hopTimes.forEach((hop, stage) => {
-      let pulse = max(ownKeyArrives, keyFromPreviousUnit(stage));
+    hops.map(draw).forEach((hop, stage) => {
+      key.follow(keyFromPreviousUnit(stage));
       if (stage === readStage) {
-        unhindered = max(plus(pulse, hop), keyFromPreviousUnit(executeStage));
-        operandsReady = latest(
-          algebra,
-          pulse,
-          slot.reads.map((register) => resultReady[register]),
-        );
-        pulse = max(operandsReady, innerRingFree.get());
+        key.waitFor(innerRingFree.get(), multiply);
+        for (const register of slot.reads) key.waitFor(resultReady[register].get(), data);
       }
-      if (stage === executeStage) {
-        const stalled = pulse;
-        if (innerRing) {
-          const iterating = draw(innerRing);
-          busy.innerRing.add(iterating);
-          pulse = max(pulse, plus(pulses[readStage], iterating));
-        }
-        charge(slot, unhindered, operandsReady, stalled, pulse);
+      if (stage === executeStage && innerRing) {
+        const iterating = draw(innerRing);
+        busy.innerRing.add(iterating);
+        key.waitFor(plus(pulses[readStage], iterating), multiply);
       }
-      pulses.push(pulse);
-      ownKeyArrives = plus(pulse, hop);
+      pulses.push(key.at);
+      if (stage === lastStage) key.chargeSince(lastPulse, slot.kind === 'bubble' ? branch : issue);
+
+      key.take(hop);
+      if (stage === 0 && slot.fetches) key.overrun(memory.fetch(slot, pulses[0]), memory.cause);
+      if (stage === memoryStage && slot.dataAccesses) key.overrun(memory.data(slot, pulses[stage]), memory.cause);
+      // No later stage of this slot needs the key that this replaces.
+      previousKeyArrives[stage].set(key.at);
     });
 
     const release = draw(ring.release);
     for (const register of slot.writes) resultReady[register].set(plus(pulses[writeStage], release));
     if (innerRing) innerRingFree.set(plus(pulses[Math.min(executeStage + 1, lastStage)], release));
-    previousKeyArrives.forEach((key, stage) => key.set(plus(pulses[stage], hopTimes[stage])));
-    unitFree.forEach((free, turn) => free.set(unitFree[turn + 1]?.get() ?? ownKeyArrives));
-    lastPulse.set(pulses[lastStage]);
+    unitFree.forEach((free, turn) => free.set(unitFree[turn + 1]?.get() ?? key.at));
 
-    if (slot.kind === 'bubble') counts.bubbles.add(constant(1));
+    if (slot.kind === 'bubble') bubbles.add(constant(1));
     else busy.units.add(minus(pulses[lastStage], pulses[0]));
-    counts.slots.add(constant(1));
-    counts.pulses.add(constant(hops.length + (innerRing ? INNER_RING_PULSES : 0)));
+    if (innerRing) innerRingRuns.add(constant(1));
+    slots.add(constant(1));
+    pulseCount.add(constant(hops.length + (innerRing ? INNER_RING_PULSES : 0)));
   }
 
-  /**
-   * Time is charged as the execute pulse moves on, since every wait ends there. A wait that the keys would
-   * have imposed anyway is not on the critical path, and costs nothing.
-   */
-  function charge(slot: Slot, unhindered: Time, operandsReady: Time, stalled: Time, executed: Time): void {
-    causes[slot.kind === 'bubble' ? 'branch' : 'issue'].add(minus(unhindered, lastExecute.get()));
-    const forOperands = choose(
-      less(operandsReady, innerRingFree.get()),
-      constant(0),
-      minus(stalled, unhindered),
-    );
-    causes.data.add(forOperands);
-    causes.multiply.add(minus(minus(executed, unhindered), forOperands));
-    lastExecute.set(executed);
-  }
-
-  function drain(): Time {
-    causes.drain.add(minus(lastPulse.get(), lastExecute.get()));
-    return lastPulse.get();
-  }
-
-  const forget = (): void =>
+  function forget(): void {
+    memory.forget(now());
     clampTo(algebra, now(), [...previousKeyArrives, ...unitFree, ...resultReady, innerRingFree]);
+  }
 
-  return { advance, now, drain, forget };
+  return { advance, now, drain: () => lastPulse.get(), forget };
 }

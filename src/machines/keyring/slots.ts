@@ -1,29 +1,35 @@
 /** What each instruction asks of a KeyRing, or of its clocked twin. */
 import type { OperationKind } from '../../../isa/instruction.ts';
 import type { Retired } from '../../engine/trace.ts';
-import { mergedOperations, slotsFlushedAfter } from '../slots.ts';
+import type { Memory, MemoryUse } from '../memory/index.ts';
+import type { Model } from '../model.ts';
+import type { PredictorName } from '../predictor.ts';
+import { fetchingBy, isAccess, mergedOperations, slotsFlushedAfter, type MergedOperation } from '../slots.ts';
 
-/** The operations that run on the inner ring while the main one waits. */
-export const iterativeKinds = ['multiply', 'divide', 'float', 'floatDivide'] as const;
-
-export type IterativeKind = (typeof iterativeKinds)[number];
-
-export const isIterative = (kind: string): kind is IterativeKind => iterativeKinds.some((it) => it === kind);
-
-export interface Slot {
+export interface Slot extends MemoryUse, Pick<MergedOperation, 'reads' | 'writes' | 'bases'> {
   /** A bubble is a flushed instruction from the wrong path. */
   readonly kind: OperationKind | 'bubble';
-  readonly reads: readonly number[];
-  readonly writes: readonly number[];
 }
 
 const BUBBLE: Slot = { kind: 'bubble', reads: [], writes: [] };
 
-export function slotsOf(retired: Retired, branchPenalty: number): Slot[] {
-  const { instruction, annulled, skipped } = retired;
+function ownSlots({ instruction, annulled, skipped }: Retired): Slot[] {
   if (annulled) return [BUBBLE];
-  const own: Slot[] = skipped
-    ? [{ kind: 'nop', reads: instruction.guardReads, writes: [] }]
-    : mergedOperations(instruction);
-  return [...own, ...Array<Slot>(slotsFlushedAfter(retired, branchPenalty)).fill(BUBBLE)];
+  return skipped ? [{ kind: 'nop', reads: instruction.guardReads, writes: [] }] : mergedOperations(instruction);
+}
+
+/** A wrong prediction costs `penalty` bubbles. */
+export function slotting(
+  predictor: PredictorName,
+  penalty: number,
+  memory: Memory,
+): Pick<Model<Slot>, 'followers' | 'slotsOf'> {
+  const { followers, isMisled } = fetchingBy(predictor);
+  return {
+    followers: { ...followers, ...memory.followers },
+    slotsOf(retired, outcomes) {
+      const flushed = slotsFlushedAfter(retired, penalty, (transfer) => isMisled(transfer, outcomes));
+      return [...memory.mark(ownSlots(retired), retired, outcomes, isAccess), ...Array<Slot>(flushed).fill(BUBBLE)];
+    },
+  };
 }

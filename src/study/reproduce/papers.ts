@@ -3,5 +3,9 @@ import type { Paper } from './claim.ts';
 
 /** One line for each, such as `moore: () => import('./moore.ts'),`. The file exports `paper`. */
 export const papers: Readonly<Record<string, () => Promise<{ readonly paper: Paper }>>> = {
+  childers: () => import('./childers.ts'),
+  coates: () => import('./coates.ts'),
+  korver: () => import('./korver.ts'),
+  suryadevara: () => import('./suryadevara.ts'),
   // One line for each paper.
 };

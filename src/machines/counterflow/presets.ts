@@ -1,0 +1,91 @@
+import { preset, type Family, type Preset } from '../family.ts';
+import { perfectMemory } from '../memory/index.ts';
+import { counterflowDesign } from './design.ts';
+import type { Given } from './parameters.ts';
+import { ZEKE } from './zeke.ts';
+
+/** The papers' figures of their layouts are not reproduced here: this one is ours. */
+const organisation = {
+  variant: 'cfpp',
+  layout: 'fetch | alu | alu+br | Lmem | Lmul | alu | Rmem | Rmul | file',
+  width: null,
+  packetWidth: null,
+  packing: true,
+  writeBackBuffer: true,
+  queue: 4,
+  window: 16,
+  ties: 'result',
+  predictor: 'backward-taken',
+  ...perfectMemory,
+} as const;
+
+type Units = Omit<
+  Given,
+  | keyof typeof organisation
+  | 'copy'
+  | 'miss'
+  | 'hit'
+  | 'launch'
+  | 'return'
+  | 'read'
+  | 'fetch'
+  | 'redirect'
+  | 'nsPerUnit'
+  | 'counterHz'
+>;
+
+/** A multiply is four simple operations (Childers and Davidson, section 4.1). The other ratios are ours. */
+const unitsOf = (simple: number): Units => ({
+  ...{ logic: simple, shift: simple, add: simple, branch: simple },
+  ...{
+    load: 2 * simple,
+    multiply: 4 * simple,
+    divide: 32 * simple,
+    float: 4 * simple,
+    floatDivide: 32 * simple,
+  },
+  ...{ loadGap: simple, multiplyGap: simple, divideGap: null, floatGap: simple, floatDivideGap: null },
+});
+
+/** The cycle counter counts the paper's effective cycles: a comparison and a simple operation. */
+const inRelativeUnits = (variant: Given['variant'], summary: string): Preset =>
+  preset(counterflowDesign, {
+    summary,
+    unit: 'units',
+    delaysFrom: "Childers and Davidson's relative units",
+    values: {
+      ...organisation,
+      variant,
+      ...{ copy: 1, miss: 3, hit: 3, launch: 3, return: 3, ...unitsOf(5) },
+      ...{ read: 3, fetch: 3, redirect: 6, nsPerUnit: 1, counterHz: 1e9 / 8 },
+    },
+    published: ['copy', 'miss', 'hit', 'launch', 'return', 'logic', 'shift', 'add', 'branch', 'multiply'],
+  });
+
+export const counterflow: Family = {
+  paper: 'B. R. Childers and J. W. Davidson, Automatic design of custom wide-issue counterflow pipelines',
+  presets: {
+    cfpp: inRelativeUnits('cfpp', 'the counterflow pipeline processor, with its register file at the top'),
+    'cfpp-gd': preset(counterflowDesign, {
+      summary: 'cfpp with the crossing and comparison times measured on the Zeke chip',
+      unit: 'gd',
+      delaysFrom: "the Zeke chip's 0.6 µm process",
+      values: {
+        ...organisation,
+        ...{ copy: ZEKE.copy, miss: ZEKE.miss, hit: ZEKE.hit, launch: 6, return: 6, ...unitsOf(18) },
+        ...{ read: 13, fetch: 15, redirect: 30, nsPerUnit: ZEKE.nsPerGate },
+        counterHz: Math.round(1e9 / (ZEKE.nsPerGate * (ZEKE.hit + 18))),
+      },
+      published: ['copy', 'miss', 'hit', 'nsPerUnit'],
+    }),
+    vrp: inRelativeUnits(
+      'vrp',
+      'the virtual register processor: the file is at the bottom, and finished words vanish',
+    ),
+    wide: inRelativeUnits('wide', 'cfpp with up to four independent operations in a word'),
+    cdf: inRelativeUnits(
+      'cdf',
+      'counterdataflow: vrp in a ring, round which a word goes until it can execute',
+    ),
+  },
+};

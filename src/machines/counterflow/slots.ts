@@ -1,0 +1,64 @@
+/** What each instruction asks of a counterflow pipeline: a word for each of its operations. */
+import union from 'lodash/union.js';
+import type { Operation, OperationKind } from '../../../isa/instruction.ts';
+import type { Retired } from '../../engine/trace.ts';
+import type { Memory, MemoryUse } from '../memory/index.ts';
+import type { Outcomes } from '../model.ts';
+import { isAccess, type Fetching } from '../slots.ts';
+import { MOST_BINDINGS, type Route, type Shape, type Shapes } from './shapes.ts';
+
+export interface Slot extends Pick<MemoryUse, 'fetches'> {
+  /** Of one operation. */
+  readonly shape: Shape;
+  /** A wide word takes nothing after it. */
+  readonly endsWord: boolean;
+  /** If fetch has guessed wrongly, the wrong path starts after this: no delay slot is still to come. */
+  readonly mayLeadAstray: boolean;
+}
+
+export interface Decoder {
+  readonly shapes: Shapes;
+  /** A jump goes the way of a `move` of its link, unless it has a guess to check, like a `branch`. */
+  readonly routes: Readonly<Record<OperationKind, Route>>;
+  readonly fetching: Fetching;
+  readonly memory: Memory;
+}
+
+const NOTHING: Operation = { kind: 'nop', reads: [], writes: [] };
+
+/**
+ * A conditional operation also reads its destinations. If it fails it sends their old values down, since it
+ * has killed the packets that carried them.
+ */
+function operationsOf({ instruction, skipped, annulled }: Retired): Operation[] {
+  if (annulled) return [NOTHING];
+  const { operations, guard, guardReads, transfer } = instruction;
+  const own = operations.map((it) => (guard ? { ...it, reads: union(it.reads, guardReads, it.writes) } : it));
+  if (!skipped) return own;
+  const [reads, writes] = [union(...own.map((it) => it.reads)), union(...own.map((it) => it.writes))];
+  const parts = reads.length <= MOST_BINDINGS ? [{ reads, writes }] : own;
+  return parts.map((part, index) => ({
+    ...part,
+    kind: transfer && index === parts.length - 1 ? 'branch' : 'move',
+  }));
+}
+
+export function slotsOf(retired: Retired, outcomes: Outcomes, decoder: Decoder): Slot[] {
+  const { shapes, routes, fetching, memory } = decoder;
+  const { transfer } = retired.instruction;
+  const isMisled = fetching.isMisled(retired, outcomes);
+  const operations = memory.mark(operationsOf(retired), retired, outcomes, isAccess);
+  return operations.map(({ kind, reads, writes, fetches, dataAccesses }, index) => {
+    const isLast = index === operations.length - 1;
+    const poisons = isLast && isMisled;
+    const checksGuess = poisons || (isLast && kind === 'jump' && transfer?.isConditional);
+    // Only a load's route can collect a result, such as whether a conditional store succeeded.
+    const route = routes[checksGuess ? 'branch' : kind === 'store' && writes.length > 0 ? 'load' : kind];
+    return {
+      shape: shapes.of([{ route, reads, writes, poisons, dataAccesses }]),
+      fetches,
+      endsWord: isLast && (poisons || transfer !== undefined || retired.delaySlotOf !== undefined),
+      mayLeadAstray: isLast && !transfer?.delaySlot,
+    };
+  });
+}

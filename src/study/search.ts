@@ -1,0 +1,187 @@
+/** Childers and Davidson's search for the order of counterflow stages that suits a program. */
+import minBy from 'lodash/minBy.js';
+import uniq from 'lodash/uniq.js';
+import type { Engine } from '../engine/engine.ts';
+import { instructionsIn, type Probe } from '../engine/trace.ts';
+import { boot } from '../host/boot.ts';
+import {
+  formatLayout,
+  layoutFault,
+  parseLayout,
+  sidings,
+  stagesWith,
+  storesEarly,
+  type Layout,
+} from '../machines/counterflow/layout.ts';
+import { TICKS_PER_UNIT } from '../machines/delay.ts';
+import { contextOf } from '../machines/family.ts';
+import type { Model } from '../machines/model.ts';
+import { UserError } from '../support/errors.ts';
+import { Pieces } from '../timing/pieces.ts';
+import { Timing } from '../timing/timing.ts';
+import type { Machine } from './machine.ts';
+import type { Program } from './program.ts';
+import { findFunction } from './region.ts';
+
+/** Fixed delays are memoised, so a long window costs little more than a short one. */
+const DEFAULT_WINDOW = { fixed: 10_000_000, random: 10_000 };
+
+export interface SearchOptions {
+  readonly args?: readonly string[];
+  readonly folder?: string;
+  /** The window opens at the first call of this function, or else at the start, and is about `count` long. */
+  readonly from?: string;
+  readonly count?: number;
+  /** Every layout meets the same seed's random delays. */
+  readonly seed?: number;
+  /** Hears the first layout, and each better one as it is found. */
+  readonly onLayout?: (trial: Trial) => void;
+}
+
+export interface Trial {
+  readonly layout: string;
+  /** On the window, in the machine's unit. */
+  readonly time: number;
+}
+
+export interface SearchResult {
+  readonly first: Trial;
+  readonly best: Trial;
+  /** The machine with the best layout. */
+  readonly machine: Machine;
+  readonly instructions: number;
+  readonly isWholeRun: boolean;
+  readonly layoutsTried: number;
+}
+
+interface Window {
+  readonly engine: Engine;
+  readonly chunks: readonly { readonly trace: Int32Array; readonly probed: Int32Array }[];
+  readonly instructions: number;
+  readonly isWholeRun: boolean;
+}
+
+/** The program runs once, with no timing: it reads no input, and its clock shows a nanosecond an instruction. */
+function record(program: Program, probe: Probe | undefined, count: number, options: SearchOptions): Window {
+  const { args = [], folder, from } = options;
+  const chunks: Window['chunks'][number][] = [];
+  const lengths: number[] = [];
+  let [instructions, isOpen, isCut] = [0, from === undefined, false];
+
+  function consume(trace: Int32Array, probed: Int32Array): void {
+    if (!isOpen) return;
+    let steps = 0;
+    for (; steps < trace.length && instructions < count; steps++)
+      instructions += lengths[trace[steps]] ??= instructionsIn(engine.blocks.step(trace[steps]));
+    isCut ||= steps < trace.length;
+    if (steps > 0) chunks.push({ trace: trace.slice(0, steps), probed: probed.slice() });
+  }
+
+  const world = {
+    argv: [program.ownName, ...args],
+    folder,
+    terminal: { read: () => 0, write: () => {} },
+    clock: { counterHz: 1e9, nanoseconds: (): number => engine.retired },
+    warn: () => {},
+  };
+  const { engine, files } = boot(program.executable, world, { sink: { probe, consume } });
+  if (from !== undefined) {
+    engine.breakAt(findFunction(program.executable, from), () => {
+      engine.deliver();
+      isOpen = true;
+    });
+  }
+  try {
+    while (!isCut && !engine.advance());
+  } finally {
+    files.closeAll();
+  }
+  if (!isCut && engine.stop?.reason === 'fault') {
+    const place = program.executable.symbols.describe(engine.stop.address);
+    throw new UserError(`${engine.stop.message}, at ${place}`);
+  }
+  if (instructions === 0)
+    throw new UserError(`${program.name} never calls ${from}, so there is nothing to time`);
+  return { engine, chunks, instructions, isWholeRun: !isCut && from === undefined };
+}
+
+function timeOn({ engine, chunks }: Window, model: Model, seed: number): number {
+  const steps = {
+    step: (id: number) => engine.blocks.step(id),
+    originalAddress: (address: number) => address,
+  };
+  const timing = new Timing(model, steps, [seed]);
+  for (const { trace, probed } of chunks) timing.feed(trace, probed, false);
+  return timing.finish(false)[0] / TICKS_PER_UNIT;
+}
+
+const isBesideSiding = (layout: Layout, index: number): boolean =>
+  sidings.some(
+    (it) => stagesWith(layout, `L${it}`)[0] <= index && index + 1 < stagesWith(layout, `R${it}`)[0],
+  );
+
+/**
+ * Every legal way to move one stage. One from beside a siding may leave an empty stage, which keeps the
+ * siding's depth, and one may take an empty stage's place. No move may put a branch unit above the stores.
+ */
+export function neighboursOf(text: string): string[] {
+  const layout = parseLayout(text);
+  const moved = layout.flatMap((stage, from) => {
+    const remainders = [
+      layout.toSpliced(from, 1),
+      ...(isBesideSiding(layout, from) ? [layout.with(from, [])] : []),
+    ];
+    return remainders.flatMap((rest) => [
+      ...[...rest, stage].map((_, to) => rest.toSpliced(to, 0, stage)),
+      ...rest.flatMap((other, to) => (other.length === 0 ? [rest.with(to, stage)] : [])),
+    ]);
+  });
+  const safe = moved.filter((it) => storesEarly(layout) || !storesEarly(it));
+  return uniq(safe.map(formatLayout)).filter(
+    (it) => it !== formatLayout(layout) && layoutFault(it) === undefined,
+  );
+}
+
+/** Takes the best move until none helps, so the result is never slower on the window than the start. */
+export function searchLayout(
+  program: Program,
+  machine: Machine | undefined,
+  options: SearchOptions = {},
+): SearchResult {
+  if (machine?.family !== 'counterflow')
+    throw new UserError(
+      `search reorders counterflow stages, and ${machine?.name ?? 'none'} has none: use -m counterflow`,
+    );
+  const { design } = machine.preset;
+  const context = contextOf(program.executable.isa);
+  const modelOf = (layout: string): Model => design.model({ ...machine.parameters, layout }, context);
+  const start = formatLayout(parseLayout(machine.given.layout as string));
+  const model = modelOf(start);
+  const count = options.count ?? DEFAULT_WINDOW[model.isRandom ? 'random' : 'fixed'];
+  const window = record(program, new Pieces(model, () => []).probe, count, options);
+
+  const times = new Map<string, number>();
+  function trialOf(layout: string): Trial {
+    if (!times.has(layout)) times.set(layout, timeOn(window, modelOf(layout), options.seed ?? 1));
+    return { layout, time: times.get(layout)! };
+  }
+
+  const first = trialOf(start);
+  let best = first;
+  for (let next: Trial | undefined = first; next && (next === first || next.time < best.time);) {
+    best = next;
+    options.onLayout?.(best);
+    next = minBy(neighboursOf(best.layout).map(trialOf), ({ time }) => time);
+  }
+
+  const { layout } = best;
+  const parameters = { ...machine.parameters, layout };
+  const found: Machine = {
+    ...{ ...machine, parameters, given: { ...machine.given, layout } },
+    target: design.target(parameters),
+    warnings: design.warnings?.(parameters) ?? [],
+    model: (other) => design.model(parameters, other),
+  };
+  const { instructions, isWholeRun } = window;
+  return { first, best, machine: found, instructions, isWholeRun, layoutsTried: times.size };
+}
