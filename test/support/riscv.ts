@@ -33,7 +33,7 @@ export const [add, sub, slt, xor, or, mul, div] = [
 ];
 export const [addi, slli, andi, jalr] = [i(0, 0x13), i(1, 0x13), i(7, 0x13), i(0, 0x67)];
 export const [lw, lbu, sb, sw] = [i(2, 3), i(4, 3), s(0), s(2)];
-export const [beq, bne, blt] = [b(0), b(1), b(4)];
+export const [beq, bne, blt, bltu] = [b(0), b(1), b(4), b(6)];
 export const amoadd = (rd: number, address: number, source: number) => r(0, 2, 0x2f)(rd, address, source);
 export const lui = (rd: number, upper: number) => ((upper << 12) | (rd << 7) | 0x37) >>> 0;
 export const auipc = (rd: number, upper: number) => ((upper << 12) | (rd << 7) | 0x17) >>> 0;
