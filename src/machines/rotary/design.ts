@@ -44,7 +44,7 @@ function model(given: Parameters, context: Context): Model<Slot> {
   const [carry, lead] = [ticks(given.carry), given.queue * ringDelays.issue.max];
   const ring: Ring = { ...ringDelays, units, registers: context.registers + 1, carry, lead, memory };
   const prediction = predictionOf(given.predictor);
-  const dispatcher = new Dispatcher({ units, buses: given.buses, flags: context.flags ?? [] });
+  const dispatcher = new Dispatcher({ units, buses: given.buses, flags: context.flags });
 
   const dispatched = ({ instruction, annulled }: Retired): RingOperation[] =>
     annulled ? [] : operationsOf(instruction, mapping);

@@ -5,8 +5,8 @@ export interface Shape {
   readonly units: readonly Unit[];
   /** On a ring with a register file. */
   readonly buses: number;
-  /** Registers that need no bus. */
-  readonly flags: readonly number[];
+  /** The condition codes need no bus. */
+  readonly flags?: number;
 }
 
 /** One visit to a stage. */
@@ -72,7 +72,7 @@ export class Dispatcher {
     const { units, buses, flags } = this.shape;
     const [busesInUse, carriedTo] = [[...lap.busesInUse], { ...lap.carriedTo }];
     const carry = (register: number, from: number, to: number): void => {
-      if (flags.includes(register) || from > to) return;
+      if (register === flags || from > to) return;
       for (let stage = from; stage <= to; stage++) busesInUse[stage] = (busesInUse[stage] ?? 0) + 1;
       carriedTo[register] = to;
     };
