@@ -106,7 +106,7 @@ export interface Isa {
   readonly registers: readonly Register[];
   /**
    * How many registers carry dependences. Those after them are hidden state: control registers, sticky
-   * exception flags and reservations, which only barriers observe.
+   * exception flags and reservations, which only barriers observe; or else parts of a visible register.
    */
   readonly visibleRegisters: number;
   readonly stackPointer: Register;

@@ -31,6 +31,8 @@ export interface Register {
   readonly type: 'i32' | 'i64';
   readonly index: number;
   readonly name: string;
+  /** It holds one of the `parts` pieces of the register at `index`, which carries its dependences. */
+  readonly partOf?: { readonly index: number; readonly parts: number };
 }
 
 export type AccessSize = 1 | 2 | 4 | 8;

@@ -4,9 +4,23 @@ import type { Register } from './ir.ts';
 export class RegisterList {
   readonly all: Register[] = [];
 
-  add(name: string, type: Register['type']): Register {
-    const register: Register = { kind: 'register', type, index: this.all.length, name };
+  add(name: string, type: Register['type'], partOf?: Register['partOf']): Register {
+    const register: Register = { kind: 'register', type, index: this.all.length, name, partOf };
     this.all.push(register);
     return register;
   }
+
+  /** Effects then name only the parts, while schedulers and machines see only the whole. */
+  split({ index, type }: Register, names: readonly string[]): Register[] {
+    return names.map((name) => this.add(name, type, { index, parts: names.length }));
+  }
 }
+
+/** The index under which schedulers and machines know a register. */
+export const wholeIndex = (register: Register): number => (register.partOf ?? register).index;
+
+/** Those of the written registers that leave another part of their whole as it was. */
+export const partialWrites = (written: readonly Register[]): Register[] =>
+  written.filter(
+    ({ partOf }) => partOf && written.filter((it) => wholeIndex(it) === partOf.index).length < partOf.parts,
+  );

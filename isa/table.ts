@@ -10,6 +10,7 @@ import {
 } from './inspect.ts';
 import type { Attributes, Instruction, Operation, OperationKind, Transfer } from './instruction.ts';
 import { system, type Effect, type Expression, type Register } from './ir.ts';
+import { partialWrites, wholeIndex } from './registers.ts';
 
 /** Where an instruction lies. Asking for `address` is what marks it as a PC reader. */
 export interface Place {
@@ -104,12 +105,16 @@ export class Table {
     const { text, guard, effects, parts, role, delaySlot, isBarrier, clobbers, accesses, ...only } = meaning;
     const guards = guard ? [guard] : [];
     const jump = effects.find((effect) => effect.kind === 'jump');
-    const operation = ({ effects: share, ...part }: Part): Operation => ({
-      ...part,
-      kind: simplestKind(part, share),
-      reads: this.visible(registersIn([...guards, ...share.flatMap(inputsOf)])),
-      writes: this.visible(registersWrittenBy(share)),
-    });
+    const operation = ({ effects: share, ...part }: Part): Operation => {
+      const written = registersWrittenBy(share);
+      const read = registersIn([...guards, ...share.flatMap(inputsOf)]);
+      return {
+        ...part,
+        kind: simplestKind(part, share),
+        reads: this.visible([...read, ...partialWrites(written)]),
+        writes: this.visible(written),
+      };
+    };
     const whole = operation({ ...only, effects });
     return {
       text,
@@ -131,7 +136,7 @@ export class Table {
   }
 
   private visible(registers: readonly Register[]): number[] {
-    const indices = new Set(registers.map((register) => register.index));
+    const indices = new Set(registers.map(wholeIndex));
     return [...indices].filter((index) => index < this.visibleRegisters);
   }
 }

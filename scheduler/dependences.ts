@@ -2,6 +2,7 @@
 import { operandsOf } from '../isa/inspect.ts';
 import type { Instruction, Isa } from '../isa/instruction.ts';
 import type { Expression, Register } from '../isa/ir.ts';
+import { wholeIndex } from '../isa/registers.ts';
 import { mayOverlap, memoryUses, type Location, type MemoryUse } from './addresses.ts';
 
 export type Edge = { readonly from: number; readonly to: number } &
@@ -36,7 +37,7 @@ export const overwritesHiddenState = ({ effects }: Instruction, isa: Rules['isa'
   effects.some(
     (effect) =>
       effect.kind === 'set' &&
-      effect.register.index >= isa.visibleRegisters &&
+      wholeIndex(effect.register) >= isa.visibleRegisters &&
       !onlySetsBits(effect.value, effect.register),
   );
 
