@@ -14,6 +14,7 @@ const layers = [
   'src/machines',
   'src/timing',
   'src/rewrite',
+  'src/circuits',
   'src/study',
   'src/report',
   'src/cli',
