@@ -1,5 +1,6 @@
 import memoize from 'lodash/memoize.js';
 import once from 'lodash/once.js';
+import { arm } from './arm/index.ts';
 import type { Isa } from './instruction.ts';
 import type { Mode } from './mips/formats.ts';
 import { mips } from './mips/index.ts';
@@ -10,6 +11,7 @@ export const isas = {
   rv32: once((): Isa => riscv(32)),
   rv64: once((): Isa => riscv(64)),
   mips: memoize((mode?: Mode): Isa => mips(mode), JSON.stringify),
+  arm: once(arm),
 };
 
 export type IsaName = keyof typeof isas;

@@ -2,6 +2,7 @@
 import { isas } from '../../isa/index.ts';
 import type { Isa } from '../../isa/instruction.ts';
 import { UserError } from '../support/errors.ts';
+import { armRefusal } from './arm.ts';
 import { mipsFor, mipsRefusal } from './mips.ts';
 import { readElf, type Elf } from './reader.ts';
 import { Symbols } from './symbols.ts';
@@ -25,6 +26,7 @@ interface Architecture {
 /** By `e_machine`. */
 const supported: Record<number, Architecture> = {
   8: { isaFor: mipsFor, refusal: mipsRefusal },
+  40: { isaFor: isas.arm, refusal: armRefusal },
   243: { isaFor: (elf) => (elf.wordBytes === 4 ? isas.rv32() : isas.rv64()) },
 };
 
@@ -33,7 +35,6 @@ const otherMachines: Record<number, string> = {
   3: 'x86',
   20: 'PowerPC',
   21: 'PowerPC',
-  40: 'ARM',
   62: 'x86-64',
   83: 'AVR',
   183: 'AArch64',

@@ -1,27 +1,51 @@
 /** A program's code as text, laid out as `objdump -d` does. */
+import { hex } from '../../isa/hart.ts';
+import type { Instruction } from '../../isa/instruction.ts';
 import type { Executable } from '../elf/executable.ts';
-import { codeRanges, fetchFrom } from '../elf/image.ts';
+import { codeRanges, fetchFrom, fileOffset } from '../elf/image.ts';
+import { markedData } from '../elf/mapping.ts';
+import type { Elf } from '../elf/reader.ts';
 import { printable } from './format.ts';
+
+type Line = Pick<Instruction, 'size' | 'word' | 'text' | 'transfer'>;
+
+const directives = { 1: '.byte', 2: '.short', 4: '.word' };
+
+/** The widest aligned piece of the data that lasts until `end`. */
+function dataAt(elf: Elf, address: number, end: number): Line | undefined {
+  const size = ([4, 2, 1] as const).find((it) => address % it === 0 && address + it <= end)!;
+  const offset = fileOffset(elf, address, size);
+  if (offset === undefined) return undefined;
+  const word = Buffer.from(elf.bytes.subarray(offset, offset + size))[
+    elf.bigEndian ? 'readUIntBE' : 'readUIntLE'
+  ](0, size);
+  return { size, word, text: () => `${directives[size]}\t${hex(word, 2 * size)}` };
+}
 
 export function* disassembly({ elf, isa, symbols }: Executable): Generator<string> {
   const fetch = fetchFrom(elf);
-  const labels = new Map(symbols.code.map(({ address, name }) => [address, printable(name)]));
+  // The symbol of a Thumb function is one more than its address.
+  const labels = new Map(symbols.code.map(({ address, name }) => [address - (address & 1), printable(name)]));
+  const dataEnds = new Map(markedData(elf).map(({ start, end }) => [start, end]));
   for (const { start, end } of codeRanges(elf)) {
+    let dataEnd = start;
     for (let address = start; address < end;) {
-      const instruction = isa.decode(fetch, address);
-      if (!instruction) break;
+      dataEnd = dataEnds.get(address) ?? dataEnd;
+      const isData = address < dataEnd;
+      const line = isData ? dataAt(elf, address, labels.has(address + 2) ? address + 2 : dataEnd) : isa.decode(fetch, address);
+      if (!line) break;
       const label = labels.get(address);
       if (label) yield `\n${address.toString(16).padStart(8, '0')} <${label}>:`;
       // Padding and data can look like the start of an instruction that runs into the next function.
-      const overrun = [...Array(instruction.size).keys()].find(
+      const overrun = [...Array(line.size).keys()].find(
         (offset) => offset > 0 && labels.has(address + offset),
       );
       if (overrun === undefined) {
-        const word = instruction.word.toString(16).padStart(2 * instruction.size, '0');
-        const target = labels.get(instruction.transfer?.target ?? -1);
-        yield `${address.toString(16).padStart(8)}:\t${word.padEnd(8)}\t${instruction.text()}${target ? ` <${target}>` : ''}`;
+        const word = line.word.toString(16).padStart(2 * line.size, '0');
+        const target = labels.get(line.transfer?.target ?? -1);
+        yield `${address.toString(16).padStart(8)}:\t${word.padEnd(8)}\t${line.text()}${target ? ` <${target}>` : ''}`;
       }
-      address += overrun ?? instruction.size;
+      address += overrun ?? line.size;
     }
   }
 }

@@ -1,9 +1,9 @@
 /** An executable as the analysis sees it: bytes by address, and what the headers say of them. */
-import sortedLastIndex from 'lodash/sortedLastIndex.js';
 import type { Fetch, Instruction, Isa } from '../../../isa/instruction.ts';
 import type { AccessSize } from '../../../isa/ir.ts';
 import type { Executable } from '../../elf/executable.ts';
 import { codeRanges, fetchFrom, fileOffset, type Range } from '../../elf/image.ts';
+import { markedData } from '../../elf/mapping.ts';
 import type { Elf } from '../../elf/reader.ts';
 
 /** How far outside a segment a base address may lie, to be completed by an instruction's offset. */
@@ -47,14 +47,9 @@ function loadedParts({ sections, segments }: Elf): (Range & { isConstant: boolea
     .map((section) => ({ ...rangeOf(section), isConstant: !section.isWritable || section.name === '.got' }));
 }
 
-/** A mapping symbol `$d` begins data and `$t` Thumb code; each lasts until the next mapping symbol. */
-function declaredData({ symbols }: Elf, code: readonly Range[]): Range[] {
-  const mappings = symbols.filter(({ name }) => /^\$([adt](\.|$)|x)/.test(name));
-  const boundaries = ascending([...mappings.map(({ address }) => address), ...code.map(({ end }) => end)]);
-  const marked = mappings
-    .filter(({ name }) => 'dt'.includes(name[1]))
-    .map(({ address }) => ({ start: address, end: boundaries[sortedLastIndex(boundaries, address)] }));
-  return [...marked, ...symbols.filter(({ kind }) => kind === 'object').map(rangeOf)].flatMap((range) => {
+function declaredData(elf: Elf, code: readonly Range[]): Range[] {
+  const objects = elf.symbols.filter(({ kind }) => kind === 'object').map(rangeOf);
+  return [...markedData(elf), ...objects].flatMap((range) => {
     const home = code.find((it) => holds(it, range.start));
     return home ? [{ start: range.start, end: Math.min(range.end, home.end) }] : [];
   });
