@@ -1,15 +1,14 @@
 /** Reschedules a linked program in place. Instructions change places within blocks; nothing else changes. */
-import chunk from 'lodash/chunk.js';
 import sumBy from 'lodash/sumBy.js';
-import type { Instruction } from '../../isa/instruction.ts';
+import { scheduleBlock } from '../../scheduler/block.ts';
+import type { Cost } from '../../scheduler/cost.ts';
 import { staysPut, type Rules } from '../../scheduler/dependences.ts';
-import { buildGraph } from '../../scheduler/graph.ts';
 import type { Target } from '../../scheduler/target.ts';
 import type { Executable } from '../elf/executable.ts';
 import { fileOffset, patched, type Patch } from '../elf/image.ts';
 import type { Elf } from '../elf/reader.ts';
 import { findBlocks, type Block, type Layout } from './blocks.ts';
-import { chooseHeuristic } from './options.ts';
+import { chooseScheduler, rulesFor } from './options.ts';
 
 export { schedulerNames } from './options.ts';
 
@@ -73,26 +72,21 @@ function coverageOf(layout: Layout, rules: Rules, movesByBlock: Move[][]): Cover
 
 export async function reschedule(
   executable: Executable,
-  request: { scheduler: string; options: Record<string, unknown>; target: Target },
+  request: { scheduler: string; options: Record<string, unknown>; target: Target; cost: Cost },
 ): Promise<Rescheduled> {
-  const { elf, isa, isBareMetal } = executable;
-  const { heuristic, options } = chooseHeuristic(request.scheduler, request.options);
+  const { elf } = executable;
+  const chosen = await chooseScheduler(request.scheduler, request.options);
   const layout = findBlocks(executable);
-  const rules: Rules = {
-    isa,
-    disambiguate: options.disambiguate,
-    // On a board, any address off the stack may be a device's.
-    keepMemoryOrder: options.keepMemoryOrder ?? (isBareMetal ? 'non-stack' : 'none'),
-    pinned: layout.pinned,
-  };
-  const schedule = (piece: Instruction[]): Block => {
-    if (piece.filter((instruction) => !staysPut(instruction, rules)).length < 2) return piece;
-    const order = heuristic.order(buildGraph(piece, rules), request.target, options);
-    return order.map(({ instruction }) => instruction);
-  };
-  const movesByBlock = layout.blocks.map((block) =>
-    movesFor(elf, block, chunk(block, options.window).flatMap(schedule)),
-  );
+  const rules = rulesFor(chosen, executable, layout.pinned);
+  const setup = { ...request, ...chosen, rules };
+  const movesByBlock = layout.blocks.map((instructions) => {
+    const { placed } = scheduleBlock({ instructions }, setup);
+    return movesFor(
+      elf,
+      instructions,
+      placed.map(({ instruction }) => instruction),
+    );
+  });
   const moves = movesByBlock.flat();
   return {
     bytes: patched(elf, moves),

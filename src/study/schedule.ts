@@ -1,8 +1,8 @@
 /** Reschedules a program for a machine. */
-import { ONE_OF_EACH } from '../machines/family.ts';
+import { DEFAULT_MACHINE } from '../machines/families.ts';
 import type { Rescheduled } from '../rewrite/index.ts';
 import { UserError } from '../support/errors.ts';
-import type { Machine } from './machine.ts';
+import { machineWith, type Machine } from './machine.ts';
 import type { Program } from './program.ts';
 
 export const NO_SCHEDULER = 'none';
@@ -18,8 +18,11 @@ export async function scheduleProgram(
   machine?: Machine,
 ): Promise<Rescheduled> {
   const { reschedule } = await import('../rewrite/index.ts');
-  const target = machine?.target ?? ONE_OF_EACH;
-  return reschedule(program.executable, { scheduler: scheduler.name, options: scheduler.options, target });
+  const { costOf } = await import('./cost/index.ts');
+  const { executable } = program;
+  const timed = machine ?? (await machineWith(DEFAULT_MACHINE));
+  const aim = { target: timed.target, cost: costOf(timed, executable.isa) };
+  return reschedule(executable, { scheduler: scheduler.name, options: scheduler.options, ...aim });
 }
 
 export function chooseSchedulers(

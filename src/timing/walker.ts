@@ -30,7 +30,11 @@ function ownStorage(): Storage {
   return { cell: () => new NumberCell(), progress: (site) => (progress[site] ??= new NumberCell()) };
 }
 
-function recurrenceTimer<Slot>(recurrence: Recurrence<Slot>, meter: Meter, storage: Storage): Timer<Slot> {
+export function recurrenceTimer<Slot>(
+  recurrence: Recurrence<Slot>,
+  meter: Meter,
+  storage = ownStorage(),
+): Timer<Slot> {
   const cells: { cell: Cell<number>; isTime: boolean }[] = [];
   const make = (isTime: boolean) => (): Cell<number> => {
     const cell = storage.cell(cells.length);

@@ -8,6 +8,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { readExecutable } from '../../src/elf/executable.ts';
 import { findBlocks } from '../../src/rewrite/blocks.ts';
 import { reschedule, schedulerNames } from '../../src/rewrite/index.ts';
+import { micronetCost } from '../unit/scheduler/support.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'unclocked-rewrite-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -75,6 +76,7 @@ describe.each([
         scheduler,
         options: {},
         target,
+        cost: micronetCost,
       });
       expect(before.status).toBe(42);
       expect(run(bytes)).toEqual(before);

@@ -3,7 +3,7 @@ import { findBlocks } from '../../../src/rewrite/blocks.ts';
 import { reschedule } from '../../../src/rewrite/index.ts';
 import { buildExecutable, TEXT, type ElfPlan } from '../../support/elf.ts';
 import { a2, a3, a4, a5, addi } from '../../support/riscv.ts';
-import { oneOfEach } from '../scheduler/support.ts';
+import { micronetCost, oneOfEach } from '../scheduler/support.ts';
 
 /** The address of the instruction with this number, where all take four bytes. */
 export const at = (number: number): number => TEXT + 4 * number;
@@ -17,7 +17,7 @@ const executableOf = (program: ElfPlan | Executable): Executable =>
   'code' in program ? buildExecutable(program) : program;
 
 export const rewrite = (program: ElfPlan | Executable, options = {}, scheduler = 'ptd') =>
-  reschedule(executableOf(program), { scheduler, options, target: oneOfEach });
+  reschedule(executableOf(program), { scheduler, options, target: oneOfEach, cost: micronetCost });
 
 /** The numbers of the instructions that moved. */
 export async function moved(program: ElfPlan | Executable, options = {}): Promise<number[]> {

@@ -8,8 +8,11 @@ import type { Rules } from '../../../scheduler/dependences.ts';
 import { buildGraph, type Graph, type Node, type Order } from '../../../scheduler/graph.ts';
 import { heuristics } from '../../../scheduler/index.ts';
 import type { Target } from '../../../scheduler/target.ts';
+import { costOf } from '../../../src/study/cost/index.ts';
+import { machineWith } from '../../../src/study/machine.ts';
 
 export const oneOfEach: Target = { units: { arithmetic: 1, logic: 1, float: 1, memory: 1 } };
+export const micronetCost = costOf(await machineWith('micronet'), { ...isas.rv32(), visibleRegisters: 100 });
 
 const usual = { disambiguate: true, keepMemoryOrder: 'none' } as const;
 

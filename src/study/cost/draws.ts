@@ -1,0 +1,47 @@
+/**
+ * The delays under which orders are compared. Each draw has one value from every equally likely band of its
+ * distribution, dealt to the samples in an order of its own. A few samples then do the work of many seeds.
+ */
+import mean from 'lodash/mean.js';
+import sortBy from 'lodash/sortBy.js';
+import times from 'lodash/times.js';
+import type { Delay } from '../../machines/delay.ts';
+import { Dice, firstPosition, keysOf, numbers, POSITION_STEP } from '../../timing/dice.ts';
+
+const VALUES_PER_BAND = 512;
+const DEALS = 256;
+
+export interface Draws {
+  readonly samples: number;
+  /** By sample. `site` tells one draw from another. The result must not be changed. */
+  of(delay: Delay, site: number): Int32Array;
+}
+
+function bandsOf(delay: Delay, count: number): number[] {
+  let position = 0;
+  const dice = new Dice(numbers, keysOf(1), () => (position = (position + POSITION_STEP) | 0));
+  const values = Int32Array.from({ length: count * VALUES_PER_BAND }, () => {
+    dice.startSlot();
+    return dice.draw(delay);
+  }).sort();
+  return times(count, (band) =>
+    Math.round(mean(values.subarray(band * VALUES_PER_BAND, (band + 1) * VALUES_PER_BAND))),
+  );
+}
+
+export function stratifiedDraws(samples: number): Draws {
+  const known = new WeakMap<Delay, { bands: number[]; deals: Int32Array[] }>();
+  return {
+    samples,
+    of(delay, site) {
+      if (delay.kind === 'fixed') return new Int32Array(samples).fill(delay.min);
+      if (!known.has(delay)) known.set(delay, { bands: bandsOf(delay, samples), deals: [] });
+      const { bands, deals } = known.get(delay)!;
+      const deal = (site >>> 0) % DEALS;
+      return (deals[deal] ??= Int32Array.from(
+        sortBy(times(samples), (band) => firstPosition(deal, band)),
+        (band) => bands[band],
+      ));
+    },
+  };
+}

@@ -1,0 +1,64 @@
+/** Turns the instructions of a path into a machine's slots, each way of running one just once. */
+import mapValues from 'lodash/mapValues.js';
+import type { Instruction } from '../../../isa/instruction.ts';
+import type { Executed } from '../../../scheduler/cost.ts';
+import type { Retired } from '../../engine/trace.ts';
+import type { Model } from '../../machines/model.ts';
+
+/** What decides an instruction's slots, besides the instruction. */
+export interface History {
+  /** The instruction before, if that has a delay slot. */
+  readonly transfer?: Retired;
+  /** See `Model.track`. */
+  readonly tracked: number;
+}
+
+export const NO_HISTORY: History = { tracked: 0 };
+
+export interface Slotted<Slot> extends History {
+  readonly slots: readonly Slot[];
+  readonly address: number;
+  /** What the rule reads as it goes. */
+  readonly inputs: readonly number[];
+}
+
+/** Typical values of an instruction's `Model.inputs`, by its address. */
+export type TypicalInputs = ReadonlyMap<number, readonly number[]>;
+
+export class Slotting<Slot> {
+  private readonly known = new WeakMap<Instruction, Slotted<Slot>[]>();
+
+  constructor(
+    private readonly model: Model<Slot>,
+    private readonly typicalInputs: TypicalInputs,
+  ) {}
+
+  of({ instruction, taken, skipped }: Executed, history: History): Slotted<Slot> {
+    const { transfer } = instruction;
+    const isTaken = transfer !== undefined && (!transfer.isConditional || taken === true);
+    const differs = transfer ? isTaken : skipped === true;
+    const before = history.transfer ? (history.transfer.taken ? 2 : 1) : 0;
+    const way = (history.tracked * 3 + before) * 2 + Number(differs);
+    let ways = this.known.get(instruction);
+    if (!ways) this.known.set(instruction, (ways = []));
+    return (ways[way] ??= this.slot(history, {
+      instruction,
+      taken: isTaken,
+      skipped: instruction.guard !== undefined && (transfer ? !isTaken : differs),
+      annulled: before === 1 && history.transfer?.instruction.transfer?.delaySlot === 'ifTaken',
+      delaySlotOf: history.transfer,
+    }));
+  }
+
+  private slot({ tracked }: History, retired: Retired): Slotted<Slot> {
+    const { model } = this;
+    const { address, transfer } = retired.instruction;
+    return {
+      slots: model.slotsOf(retired, { ...mapValues(model.followers, () => 0), tracked }),
+      address,
+      inputs: this.typicalInputs.get(address) ?? [],
+      transfer: transfer?.delaySlot && retired,
+      tracked: model.track?.(tracked, retired) ?? 0,
+    };
+  }
+}
