@@ -54,10 +54,13 @@ export interface Follower {
   /**
    * Returns what to call on each execution of an instruction, or nothing if that is of no interest. The
    * instruction's probed values start at `at`. An outcome is a whole number under 2^24, and 0 is fastest.
-   * `previous` is the instruction that always runs just before it, where that is known.
+   * `previous` is the instruction that always runs just before it, where that is known, and `rest` are those
+   * that have it and each other as theirs. A model's only prober finds their values straight after its own.
    */
-  follow(retired: Retired, previous?: Retired): ((probed: Int32Array, at: number) => number) | undefined;
+  follow(retired: Retired, previous?: Retired, rest?: readonly Retired[]): Following | undefined;
 }
+
+export type Following = (probed: Int32Array, at: number) => number;
 
 /** By the name of the follower. One that had nothing to say gives 0. */
 export type Outcomes = Readonly<Record<string, number>>;

@@ -14,6 +14,8 @@ export interface Arithmetic<Time> {
   constant(value: number): Time;
   plus(a: Time, b: Time): Time;
   minus(a: Time, b: Time): Time;
+  /** The product must fit in 31 bits. */
+  times(a: Time, b: Time): Time;
   max(a: Time, b: Time): Time;
   min(a: Time, b: Time): Time;
   /** Conditions are for `choose` alone. */

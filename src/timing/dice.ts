@@ -7,7 +7,6 @@ import type { Arithmetic } from '../machines/recurrence.ts';
 
 /** Operations on 32-bit words, which wrap. */
 export interface Words<Word> extends Arithmetic<Word> {
-  times(a: Word, b: Word): Word;
   xor(a: Word, b: Word): Word;
   /** Unsigned. */
   shiftRight(a: Word, bits: number): Word;

@@ -145,7 +145,7 @@ export class Pieces {
       const cut = cuts[cuts.length - 1];
       cut.instructions.push(retired);
       for (const [name, follower] of this.followers) {
-        const run = follower.follow(retired, instructions[index - 1]);
+        const run = follower.follow(retired, instructions[index - 1], instructions.slice(index + 1));
         if (run) cut.calls.push({ run, at: probed, follower: name, retired });
         probed += valuesOf(follower.probe);
       }

@@ -14,6 +14,7 @@ const arithmetic: Arithmetic<number> = {
   constant: (value) => value,
   plus: (a, b) => a + b,
   minus: (a, b) => a - b,
+  times: (a, b) => a * b,
   max: Math.max,
   min: Math.min,
   less: (a, b) => Number(a < b),
