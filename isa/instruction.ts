@@ -122,6 +122,8 @@ export interface Isa {
   readonly globalPointer?: Register;
   /** Undefined only if the bytes cannot be fetched. Other words decode to an instruction that traps. */
   decode(fetch: Fetch, address: number): Instruction | undefined;
+  /** All the targets of a computed jump, if it is reached only from the instruction before and that bounds it. */
+  casesAt?(fetch: Fetch, address: number): number[] | undefined;
   /** Sets the registers that do not start at zero. */
   reset?(hart: Hart): void;
   /** Enters the program's own handler and returns its address, or undefined if it has set none. */

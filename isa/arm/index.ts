@@ -14,6 +14,7 @@ import { parallel } from './parallel.ts';
 import { refuses, THUMB } from './refusals.ts';
 import { allRegisters, flags, LR, nonZero, r, SP, visibleRegisters } from './registers.ts';
 import { saturating } from './saturating.ts';
+import { casesAt } from './switches.ts';
 import { systemInstructions } from './system.ts';
 
 const entries = [
@@ -63,6 +64,7 @@ export function arm(): Isa {
       const word = address % 4 === 0 ? fetch(address, 4) : undefined;
       return word === undefined ? undefined : table.decode(word, address, 4);
     },
+    casesAt,
     reset: (hart) => hart.set(nonZero, 1),
   };
 }

@@ -67,12 +67,16 @@ const addressed = (offset: Offset): Format => ({
       : [nameAt(word, 12), addressText(word, offset, indexingOf(word))],
 });
 
+const loadWord = loads(4);
+
 function transfer(direction: Direction, offset: Offset, count?: 'pair'): [Format, Behaviour] {
   const behaviour: Behaviour = (operands) => {
     const { rt, rn: base, rm, word } = operands;
     const [indexing, adds, first] = [indexingOf(word), isSet(word, ADDS), numberAt(word, 12)];
     if (rm && isPc(rm)) return undefined;
     if (count && (first % 2 === 1 || first === LR || isUnprivileged(word))) return undefined;
+    const spoilsIndex = direction === loadWord && (rm === rt || rm === r[first + 1]);
+    if (count && spoilsIndex && indexing !== 'offset') return undefined;
     const { value, isShifted } = offset.of(operands);
     const isAfter = indexing === 'after';
     const address = isAfter ? base : displaced(base, value, adds);
@@ -98,8 +102,8 @@ const ignored: Behaviour = () => ({ kind: 'nop', effects: [] });
 export const loadStore = [
   row('str (immediate)',   'cond 010. .0.0 .... .... .... .... ....', ...transfer(stores(4), imm12)),
   row('str (register)',    'cond 011. .0.0 .... .... .... ...0 ....', ...transfer(stores(4), scaled)),
-  row('ldr (immediate)',   'cond 010. .0.1 .... .... .... .... ....', ...transfer(loads(4), imm12)),
-  row('ldr (register)',    'cond 011. .0.1 .... .... .... ...0 ....', ...transfer(loads(4), scaled)),
+  row('ldr (immediate)',   'cond 010. .0.1 .... .... .... .... ....', ...transfer(loadWord, imm12)),
+  row('ldr (register)',    'cond 011. .0.1 .... .... .... ...0 ....', ...transfer(loadWord, scaled)),
   row('strb (immediate)',  'cond 010. .1.0 .... .... .... .... ....', ...transfer(stores(1), imm12)),
   row('strb (register)',   'cond 011. .1.0 .... .... .... ...0 ....', ...transfer(stores(1), scaled)),
   row('ldrb (immediate)',  'cond 010. .1.1 .... .... .... .... ....', ...transfer(loads(1), imm12)),
@@ -112,8 +116,8 @@ export const loadStore = [
   row('ldrsb (register)',  'cond 000. .0.1 .... .... 0000 1101 ....', ...transfer(loads(1, 'signed'), index)),
   row('ldrsh (immediate)', 'cond 000. .1.1 .... .... .... 1111 ....', ...transfer(loads(2, 'signed'), imm8)),
   row('ldrsh (register)',  'cond 000. .0.1 .... .... 0000 1111 ....', ...transfer(loads(2, 'signed'), index)),
-  row('ldrd (immediate)',  'cond 000. .1.0 .... .... .... 1101 ....', ...transfer(loads(4), imm8, 'pair')),
-  row('ldrd (register)',   'cond 000. .0.0 .... .... 0000 1101 ....', ...transfer(loads(4), index, 'pair')),
+  row('ldrd (immediate)',  'cond 000. .1.0 .... .... .... 1101 ....', ...transfer(loadWord, imm8, 'pair')),
+  row('ldrd (register)',   'cond 000. .0.0 .... .... 0000 1101 ....', ...transfer(loadWord, index, 'pair')),
   row('strd (immediate)',  'cond 000. .1.0 .... .... .... 1111 ....', ...transfer(stores(4), imm8, 'pair')),
   row('strd (register)',   'cond 000. .0.0 .... .... 0000 1111 ....', ...transfer(stores(4), index, 'pair')),
   row('pld (immediate)',   '1111 0101 ..01 .... 1111 .... .... ....', preloadingData(imm12), ignored),

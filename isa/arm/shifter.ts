@@ -62,7 +62,7 @@ export function shiftedByRegister(word: number, rm: ir.Expression, rs: ir.Expres
 
 const rotated = (value: number, amount: number): number => (value >>> amount) | (value << -amount);
 const rotationOf = (word: number): number => 2 * bits(word, 11, 8);
-const immediateOf = (word: number): number => rotated(bits(word, 7, 0), rotationOf(word));
+export const immediateOf = (word: number): number => rotated(bits(word, 7, 0), rotationOf(word));
 
 export function rotatedImmediate(word: number): Shifted {
   const value = ir.constant('i32', immediateOf(word));

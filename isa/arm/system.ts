@@ -3,7 +3,7 @@ import { hex } from '../hart.ts';
 import * as ir from '../ir.ts';
 import { bits } from '../table.ts';
 import { bitOf, statusRegister, unpackFlags, unpackGreaterOrEqual } from './flags.ts';
-import { bare, before, isSet, listing, nameAt, row } from './formats.ts';
+import { bare, before, isSet, listing, nameAt, row, suffixed } from './formats.ts';
 import type { Action, Behaviour, Format, Layout } from './formats.ts';
 import { FLOATING_POINT, PRIVILEGED, raw, refuses } from './refusals.ts';
 import { threadPointer, threadScratch } from './registers.ts';
@@ -91,8 +91,32 @@ const hint: Behaviour = ({ word }) =>
 
 const domains = '#0 oshld oshst osh #4 nshld unst un #8 ishld ishst ish #12 ld st sy'.split(' ');
 const ordering = showing((word) => domains[bits(word, 3, 0)]);
+/** Later architectures name three more kinds of `dsb`. */
+const speculationBarriers: Record<number, string | undefined> = { 0: 'ssbb', 4: 'pssbb', 12: 'dfb' };
+const completing: Format = {
+  layout: {},
+  mnemonic: (word, name) => speculationBarriers[bits(word, 3, 0)] ?? name,
+  text: (word, address) => (bits(word, 3, 0) in speculationBarriers ? [] : ordering.text(word, address)),
+};
 const flushing = showing((word) => (bits(word, 3, 0) === 15 ? 'sy' : `#${bits(word, 3, 0)}`));
 const endianness = showing((word) => (isSet(word, BIG_ENDIAN) ? 'be' : 'le'));
+
+const [DISABLES, CHANGES_MODE] = [18, 17];
+const modeText = (word: number): string => `#${bits(word, 4, 0)}`;
+
+const interrupts = suffixed(
+  showing((word) => {
+    const masks = [...'aif'].filter((_, at) => isSet(word, 8 - at)).join('');
+    return isSet(word, CHANGES_MODE) ? `${masks},${modeText(word)}` : masks;
+  }),
+  DISABLES,
+  'id',
+  'ie',
+);
+
+/** User mode ignores it. A mode may be given only if it is to be changed. */
+const changeState: Behaviour = ({ word }) =>
+  isSet(word, CHANGES_MODE) || bits(word, 4, 0) === 0 ? nothing() : undefined;
 
 const fence: Behaviour = () => ({ kind: 'fence', effects: [] });
 const setEndianness: Behaviour = ({ word }) => (isSet(word, BIG_ENDIAN) ? refuses(NO_BIG_ENDIAN)() : nothing());
@@ -138,11 +162,12 @@ export const systemInstructions = [
   before(['msr (immediate)'],
   row('nop (and hints)', 'cond 0011 0010 0000 1111 0000 .... ....', hinting,             hint)),
   row('msr (immediate)', 'cond 0011 0010 .... 1111 .... .... ....', statusFromImmediate, writeStatus),
-  row('dsb',             '1111 0101 0111 1111 1111 0000 0100 ....', ordering,            fence),
+  row('dsb',             '1111 0101 0111 1111 1111 0000 0100 ....', completing,          fence),
   row('dmb',             '1111 0101 0111 1111 1111 0000 0101 ....', ordering,            fence),
   row('isb',             '1111 0101 0111 1111 1111 0000 0110 ....', flushing,            fence),
   row('setend',          '1111 0001 0000 0001 0000 00.0 0000 0000', endianness,          setEndianness),
-  row('cps',             '1111 0001 0000 ...0 0000 000. ..0. ....', raw,                 nothing),
+  row('cps (mode)',      '1111 0001 0000 0010 0000 0000 000. ....', showing(modeText),   changeState),
+  row('cps (masks)',     '1111 0001 0000 1..0 0000 000. ..0. ....', interrupts,          changeState),
   ...systemControl,
   row('cdp/mcr/mrc',     'cond 1110 .... .... .... .... .... ....', raw,                 coprocessor),
   row('ldc/stc',         'cond 110. .... .... .... .... .... ....', raw,                 coprocessor),

@@ -15,6 +15,7 @@ export interface Segment {
 
 export interface Section {
   readonly name: string;
+  readonly type: number;
   readonly address: number;
   readonly offset: number;
   readonly size: number;
@@ -48,6 +49,8 @@ export interface Elf {
   readonly sections: readonly Section[];
   /** The defined ones. Empty if the file is stripped. */
   readonly symbols: readonly ElfSymbol[];
+  /** Where an ARM program lists how to unwind each function. */
+  readonly exceptionIndex?: { readonly address: number; readonly size: number };
 }
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
@@ -55,6 +58,9 @@ const PT_LOAD = 1;
 const PT_INTERP = 3;
 const SHT_SYMTAB = 2;
 const SHT_NOBITS = 8;
+const EM_ARM = 40;
+/** The type of both its segment and its section. A linker script may leave out the first. */
+const ARM_EXIDX = 0x7000_0001;
 const LONGEST_NAME = 4096;
 const fileTypes = ['other', 'object', 'executable', 'shared'] as const;
 const symbolKinds = ['label', 'object', 'function'] as const;
@@ -178,6 +184,7 @@ function readSections(
     const name = file.text(headers[namesAt], nameAt);
     return {
       name,
+      type,
       address,
       offset,
       size,
@@ -206,6 +213,8 @@ export function readElf(bytes: Uint8Array, name: string): Elf {
   const programHeaders = { offset: segmentsAt, entrySize: header.read(2), count: header.read(2) };
   const sectionHeaders = { offset: sectionsAt, entrySize: header.read(2), count: header.read(2) };
   const segments = file.records(programHeaders, 'the segment table', (cursor) => readSegment(file, cursor));
+  const { sections, symbols } = readSections(file, sectionHeaders, header.read(2));
+  const parts = [...sections, ...segments.map((it) => ({ ...it, size: it.fileSize }))];
   return {
     bytes,
     wordBytes: file.wordBytes,
@@ -217,6 +226,8 @@ export function readElf(bytes: Uint8Array, name: string): Elf {
     needsDynamicLinker: segments.some((segment) => segment.type === PT_INTERP),
     programHeaders,
     segments: segments.filter((segment) => segment.type === PT_LOAD && segment.memorySize > 0),
-    ...readSections(file, sectionHeaders, header.read(2)),
+    sections,
+    symbols,
+    exceptionIndex: machine === EM_ARM ? parts.find((it) => it.type === ARM_EXIDX) : undefined,
   };
 }

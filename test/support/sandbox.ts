@@ -73,7 +73,7 @@ export class Sandbox {
 
   /** Changes one of the registers in an expression so that it has the wanted value, if that is easy. */
   steer(expression: Expression, wanted: number) {
-    for (const register of registersIn([expression])) {
+    for (const register of registersIn([expression]).filter(({ partOf }) => !partOf)) {
       const before = this.hart.get(register);
       this.hart.set(register, before + BigInt(wanted) - (this.valueOf(expression) ?? 0n));
       if (this.valueOf(expression) === BigInt(wanted)) return;

@@ -1,7 +1,9 @@
 /** Every address at which control might arrive other than from the instruction before. */
 import range from 'lodash/range.js';
+import sortedIndex from 'lodash/sortedIndex.js';
 import type { Flow } from './flow.ts';
-import type { Program } from './program.ts';
+import { Functions } from './functions.ts';
+import { ascending, type Program } from './program.ts';
 import type { Proof } from './proof.ts';
 import type { Survey } from './survey.ts';
 import { possibleTargets } from './tables.ts';
@@ -43,6 +45,18 @@ function* computedTargets({ program, survey, flow, proof }: Findings): Generator
   }
 }
 
+/** A sum of the PC and a literal that was lost track of could be made with any literal of its function. */
+function* anchoredAddresses({ program, survey, flow, proof }: Findings): Generator<number> {
+  const functions = new Functions(program, proof.functionStarts);
+  const literals = ascending(survey.interpreter.literals);
+  for (const anchor of flow.interpreter.anchors) {
+    const { start, end } = functions.around(anchor - 1);
+    for (const place of literals.slice(sortedIndex(literals, start), sortedIndex(literals, end))) {
+      yield (anchor + (program.read(place, 4) ?? 0)) >>> 0;
+    }
+  }
+}
+
 export function entrances(findings: Findings): Set<number> {
   const { program, survey, flow, proof } = findings;
   const vectors = [...survey.interpreter.vectors, ...flow.interpreter.vectors];
@@ -52,6 +66,7 @@ export function entrances(findings: Findings): Set<number> {
     ...[...proof.code.values()].flatMap(({ transfer }) => transfer?.target ?? []),
     ...targetsOfUnprovedCode(findings),
     ...computedTargets(findings),
+    ...anchoredAddresses(findings),
     ...[...flow.jumps.values()].flatMap(({ cases }) => [...cases]),
     ...survey.interpreter.constants,
     ...flow.interpreter.constants,

@@ -104,6 +104,7 @@ export class Flow {
     for (let address = start; ;) {
       const instruction = program.instructionAt(address);
       if (!instruction || (instruction.name === ILLEGAL && instruction.word === 0)) return;
+      if (program.declaredData.has(address)) return;
       this.reached.add(instruction);
       const link = state.registers[program.isa.linkRegister.index];
       const targets = interpreter.execute(instruction, state);
@@ -137,10 +138,18 @@ export class Flow {
 
   private comeBack(instruction: Instruction, state: State): void {
     const next = following(instruction);
+    if (this.beginsLiterals(next)) return;
     this.interpreter.returnTo(state);
     // A call that never returns can be the last thing in a function.
     if (!this.functionStarts.has(next)) this.flowTo(next, state);
     else if (!this.states.has(next)) this.flowTo(next, this.interpreter.entryState(next));
+  }
+
+  /** A pool of literals may be padded to a multiple of eight. */
+  private beginsLiterals(address: number): boolean {
+    const { literals } = this.interpreter;
+    const isPadding = (): boolean => this.program.instructionAt(address)?.operations[0].kind === 'nop';
+    return literals.has(address) || (literals.has(address + 4) && isPadding());
   }
 
   private casesOf({ address }: Instruction, entry: TableEntry): number[] {
@@ -157,15 +166,22 @@ export class Flow {
       labels: new Set(),
       isCall: calls,
     };
-    jump.targets = this.interpreter.values.union(jump.targets, targets);
     this.jumps.set(instruction, jump);
+    const { address } = instruction;
+    const bounded = this.survey.branchTargets.has(address) ? undefined : this.program.casesAt(address);
+    if (bounded) {
+      jump.targets = [];
+      for (const target of bounded) jump.cases.add(target);
+      return bounded;
+    }
+    jump.targets = this.interpreter.values.union(jump.targets, targets);
     const staysInFunction = !calls && instruction.transfer?.role !== 'return';
     return targets.flatMap((fact) => {
       if (fact.kind === 'constant') return [lowWordOf(fact.value)];
       if (fact.kind === 'opaque' && staysInFunction) this.pointerJumps.set(instruction, copyOf(state));
       if (fact.kind !== 'entry' || !this.isResolved(fact) || (calls && isAbsolute(fact))) return [];
       const cases = this.casesOf(instruction, fact);
-      for (const address of cases) jump.cases.add(address);
+      for (const target of cases) jump.cases.add(target);
       if (this.program.isInCode(fact.table)) {
         for (let at = 0; at < cases.length * fact.bytes; at++) this.tableBytes.add(fact.table + at);
       }

@@ -1,4 +1,5 @@
 /** Runs instructions' IR on `Facts`, and notes every address that it sees made or used. */
+import { fixedAddress } from '../../../isa/inspect.ts';
 import type { Instruction } from '../../../isa/instruction.ts';
 import type { Effect, Expression, Load } from '../../../isa/ir.ts';
 import { coerce } from '../../../isa/operators.ts';
@@ -32,6 +33,12 @@ export class Interpreter {
   readonly vectors = new Set<number>();
   /** By instruction, an address among the code to which it adds an unknown amount. */
   readonly offsetsFromCode = new Map<number, number>();
+  /** The words among the code that an instruction loads by their distance from itself. */
+  readonly literals = new Set<number>();
+  /** Values of the PC to which a register is added that was not known. See `relativeToPc`. */
+  readonly anchors = new Set<number>();
+  /** The constants that are added to the PC. Many look like addresses, but are none. */
+  readonly distances = new Set<number>();
   /** Functions that look at, or step over, what follows the call. */
   readonly returnAddressUsers = new Set<number>();
 
@@ -94,6 +101,8 @@ export class Interpreter {
     const before = instruction.effects.length > 1 ? copyOf(state) : state;
     for (const { address, bytes } of instruction.accesses) {
       for (const fact of this.evaluate(address, before)) this.noteAccess(fact, bytes);
+      const place = fixedAddress(address);
+      if (place !== undefined && instruction.readsPc) this.literals.add(place);
     }
     let target: Facts | undefined;
     for (const effect of instruction.effects) {
@@ -152,9 +161,24 @@ export class Interpreter {
         const left = this.evaluate(operands[0], state);
         const right = operands.length > 1 ? this.evaluate(operands[1], state) : left;
         if (operator === 'add') for (const fact of left) this.noteLinkUse(fact);
+        const pc = operator === 'add' && operands[1].kind === 'register' && fixedAddress(operands[0]);
+        if (pc && this.program.isInCode(pc)) return this.relativeToPc(pc, right);
         return this.values.apply(operator, operands[0].type, left, right);
       }
     }
+  }
+
+  /**
+   * Position-independent ARM code makes each address by adding a literal to the PC. Where we lose track of
+   * the literal, the sum is not an index into the code that follows, as it would otherwise seem to be.
+   */
+  private relativeToPc(pc: number, offsets: Facts): Facts {
+    const known = offsets.filter((fact) => fact.kind === 'constant');
+    for (const { value } of known) this.distances.add(lowWordOf(value));
+    const sums = this.values.apply('add', 'i32', [{ kind: 'constant', value: pc | 0 }], known);
+    if (known.length === offsets.length) return sums;
+    this.anchors.add(pc);
+    return this.values.union(sums, COMPUTED);
   }
 
   private load(load: Load, state: State): Facts {

@@ -1,6 +1,7 @@
 /** Where the unwinder enters functions, from the DWARF frame records and the call-site tables they name. */
 import type { AccessSize } from '../../../isa/ir.ts';
 import { fileOffset } from '../../elf/image.ts';
+import { indexedFunctions } from './exception-index.ts';
 import type { Program } from './program.ts';
 
 export interface Unwinding {
@@ -145,13 +146,15 @@ function* framesWithTables(program: Program): Generator<[start: number, table: n
 
 export function readUnwinding(program: Program): Unwinding {
   const unwinding: Unwinding = { landingPads: [], unreadable: [] };
-  // Records that cannot be read, such as what follows the last one, are of no use to the unwinder either.
-  unlessUnreadable(() => {
-    for (const [start, table] of framesWithTables(program)) {
-      const pads = unlessUnreadable(() => readCallSites(new Reader(program, table), start));
+  const read = (functions: Iterable<[start: number, table?: number]>): void => {
+    for (const [start, table] of functions) {
+      const pads = table && unlessUnreadable(() => readCallSites(new Reader(program, table), start));
       if (pads) unwinding.landingPads.push(...pads);
       else unwinding.unreadable.push(start);
     }
-  });
+  };
+  read(indexedFunctions(program));
+  // Records that cannot be read, such as what follows the last one, are of no use to the unwinder either.
+  unlessUnreadable(() => read(framesWithTables(program)));
   return unwinding;
 }

@@ -1,4 +1,5 @@
 /** An executable as the analysis sees it: bytes by address, and what the headers say of them. */
+import range from 'lodash/range.js';
 import type { Fetch, Instruction, Isa } from '../../../isa/instruction.ts';
 import type { AccessSize } from '../../../isa/ir.ts';
 import type { Executable } from '../../elf/executable.ts';
@@ -62,8 +63,8 @@ export class Program {
   readonly code: readonly Range[];
   /** Everything that the file puts in memory. */
   readonly loaded: readonly (Range & { readonly isConstant: boolean })[];
-  /** The parts of `code` that symbols declare to be something else. */
-  readonly declaredData: readonly Range[];
+  /** The bytes of `code` that symbols declare to be something else. */
+  readonly declaredData: ReadonlySet<number>;
   private readonly fetch: Fetch;
   private readonly view: DataView;
   private readonly byWord = {
@@ -78,7 +79,7 @@ export class Program {
     const ranges = codeRanges(elf).filter(({ start, end }) => this.isInFile(start, end - start));
     this.code = ranges.filter((a) => ranges.every((b) => a === b || a.end <= b.start || b.end <= a.start));
     this.loaded = loadedParts(elf).filter(({ start, end }) => this.isInFile(start, end - start));
-    this.declaredData = declaredData(elf, this.code);
+    this.declaredData = new Set(declaredData(elf, this.code).flatMap(({ start, end }) => range(start, end)));
     this.fetch = fetchFrom(elf);
     this.view = new DataView(elf.bytes.buffer, elf.bytes.byteOffset, elf.bytes.byteLength);
   }
@@ -114,6 +115,10 @@ export class Program {
     const fits = instruction && this.isInCode(address + instruction.size - 1);
     if (fits) this.decoded.set(address, instruction);
     return fits ? instruction : undefined;
+  }
+
+  casesAt(address: number): number[] | undefined {
+    return this.isa.casesAt?.(this.fetch, address);
   }
 
   /** What the file holds at an address. A doubleword is exact only if it could be an address or an offset. */

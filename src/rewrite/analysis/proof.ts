@@ -1,5 +1,4 @@
 /** Decides which instructions are certainly code. Everything else stays as it is. */
-import range from 'lodash/range.js';
 import type { Instruction } from '../../../isa/instruction.ts';
 import { ILLEGAL } from '../../../isa/table.ts';
 import type { Flow } from './flow.ts';
@@ -42,12 +41,13 @@ export class Proof {
     survey: Survey,
     private readonly flow: Flow,
   ) {
-    const declaredData = program.declaredData.flatMap(({ start, end }) => range(start, end));
-    this.data = new Set([...declaredData, ...flow.interpreter.accessedCode, ...flow.tableBytes]);
-    this.used = new Set([...flow.interpreter.references, ...survey.interpreter.accessedCode]);
+    this.data = new Set([...program.declaredData, ...flow.interpreter.accessedCode, ...flow.tableBytes]);
+    const isMeant = (address: number): boolean =>
+      !flow.interpreter.distances.has(address) && !survey.interpreter.distances.has(address);
+    this.used = new Set([...[...flow.interpreter.references].filter(isMeant), ...survey.interpreter.accessedCode]);
     const isPointer = (place: number): boolean => place % 4 === 0 && !flow.reached.covers(place);
     const pointers = [...survey.pointers].filter(([, places]) => places.some(isPointer));
-    this.mentioned = new Set([...pointers.map(([address]) => address), ...survey.interpreter.references]);
+    this.mentioned = new Set([...pointers.map(([address]) => address), ...survey.interpreter.references].filter(isMeant));
     this.declared = new Functions(program, []);
     this.functionStarts = new Set(flow.roots);
     this.claims = [...flow.roots].map((address) => [address, 'target']);

@@ -1,10 +1,20 @@
+import { names } from '../../../isa/arm/registers.ts';
 import type { Target } from './target.ts';
+
+/** objdump has a few spellings that its own assembler would not take, or that it uses in one place only. */
+const normalise = (text: string) =>
+  text
+    .replace(/\s*(@| <).*/, '')
+    .trimEnd()
+    .replace('ROR', 'ror')
+    .replace(/^([su]sat.*asr) #0$/, '$1 #32')
+    .replace(/(?<=^ldrex\w*\t)r(\d+)/, (_, number: string) => names[Number(number)]);
 
 const arm = {
   isa: 'arm',
   qemu: 'qemu-arm',
   objdumpFlags: [],
-  normalise: (text: string) => text.replace(/\s*(@| <).*/, '').trimEnd(),
+  normalise,
 };
 
 export const armGlibc: Target = {
