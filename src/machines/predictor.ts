@@ -34,12 +34,13 @@ const isGuessed = ({ instruction: { transfer } }: Retired): boolean =>
 
 /** Two-bit saturating counters, indexed by address. The outcome is 1 for a wrong guess and its delay slot. */
 function bimodal(): Follower {
-  const counters = new Uint8Array(COUNTERS).fill(WEAKLY_NOT_TAKEN);
+  let table: Uint8Array | undefined;
   let wasWrong = 0;
   return {
     follow(retired) {
       if (retired.delaySlotOf && isGuessed(retired.delaySlotOf)) return () => wasWrong;
       if (!isGuessed(retired)) return undefined;
+      const counters = (table ??= new Uint8Array(COUNTERS).fill(WEAKLY_NOT_TAKEN));
       const { taken } = retired;
       const index = (retired.instruction.address >>> 1) % COUNTERS;
       return () => {

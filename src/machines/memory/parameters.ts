@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { duration } from '../distribution.ts';
 import { parameter, TIME } from '../family.ts';
-import { worst, type Technology } from '../technology.ts';
+import { worstSteps, type Technology } from '../technology.ts';
 
 export const memoryNames = ['perfect', 'l1-sync', 'l1-async', 'l1-click', 'ram-4phase'] as const;
 
@@ -82,7 +82,11 @@ export const perfectMemory: MemoryParameters = {
   absolute: false,
 };
 
-/** Spread these into what a design derives, so that a miss costs every family the same. */
-export const memoryFrom = (technology: Technology): Pick<MemoryParameters, 'hitTime'> => ({
-  hitTime: { fetch: worst(technology.fetch), data: worst(technology.load) },
-});
+/**
+ * Spread these into what a design derives, so that a miss costs every family the same. The adder's part of a
+ * load does not occupy the cache, and the data cache is no faster than the instruction cache.
+ */
+export function memoryFrom(technology: Technology): Pick<MemoryParameters, 'hitTime'> {
+  const { fetch, memory } = worstSteps(technology);
+  return { hitTime: { fetch, data: Math.max(fetch, memory) } };
+}

@@ -7,7 +7,9 @@ export interface Geometry {
   readonly replacement: 'random' | 'lru';
 }
 
-export const [HIT, MISS, DIRTY_MISS] = [0, 1, 2];
+export const HIT = 0;
+const MISS = 1;
+export const DIRTY_MISS = 2;
 
 const EMPTY = -1;
 
@@ -15,12 +17,12 @@ const EMPTY = -1;
 export class Victims {
   private state = 0x2545f491;
 
-  /** A whole number under `count`. */
+  /** A whole number under `count`, which is at most 2^11. */
   next(count: number): number {
     this.state ^= this.state << 13;
     this.state ^= this.state >>> 17;
     this.state ^= this.state << 5;
-    return (this.state >>> 8) % count;
+    return ((this.state >>> 12) * count) >>> 20;
   }
 }
 

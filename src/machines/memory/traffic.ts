@@ -52,27 +52,44 @@ const leavesLine = (retired: Retired): boolean =>
   straightOn.refetchesAfter(retired, {}) ||
   (retired.delaySlotOf?.taken ?? (retired.taken && !retired.instruction.transfer?.delaySlot));
 
+/** With no tags, as for a RAM, nothing misses. */
+function lookUpIn(geometry?: Geometry): (address: number, written: number) => number {
+  const tags = geometry && new Tags(geometry);
+  return tags ? (address, written) => OUTCOMES[tags.access(address, written)] : () => 0;
+}
+
 /** `flushedBy` is a predictor of its own, whose mistakes flush the cache's pipeline. */
 export function fetchFollower(geometry?: Geometry, flushedBy?: Prediction): Follower {
-  const tags = geometry && new Tags(geometry);
-  const lookUp = (address: number): number => (tags ? OUTCOMES[tags.access(address, 0)] : 0);
+  const lookUp = lookUpIn(geometry);
   let hasJumped = true;
   let flushed = 0;
   return {
-    follow(retired, previous) {
+    follow(retired, previous, rest = []) {
       const { address, size } = retired.instruction;
       const opensLine = geometry !== undefined && opens(retired.instruction, geometry.lineBytes);
-      const jumps = leavesLine(retired);
-      const learn = flushedBy?.followers.predictor?.follow(retired);
-      const flushes = [0, 1].map((predictor) => flushedBy?.refetchesAfter(retired, { predictor }) ?? false);
-      // Running on within a line always hits, and changes no tag.
-      if (previous && !leavesLine(previous) && !opensLine && !jumps && !flushedBy) return undefined;
       const onEntry = address % PORT_BYTES === 0 ? 0 : UNFORESEEN;
-      return (probed, at) => {
-        let outcome = hasJumped ? onEntry + flushed + lookUp(address) : 0;
-        if (opensLine) outcome += lookUp(address + size - 1);
-        flushed = flushes[learn ? learn(probed, at) : 0] ? FLUSHED : 0;
-        hasJumped = jumps || flushed !== 0;
+      const fetch = (isEntry: boolean): number =>
+        (isEntry ? onEntry + lookUp(address, 0) : 0) + (opensLine ? lookUp(address + size - 1, 0) : 0);
+      if (flushedBy) {
+        const jumps = leavesLine(retired);
+        const learn = flushedBy.followers.predictor?.follow(retired);
+        const flushes = [0, 1].map((predictor) => flushedBy.refetchesAfter(retired, { predictor }));
+        return (probed, at) => {
+          const outcome = flushed + fetch(hasJumped);
+          flushed = flushes[learn ? learn(probed, at) : 0] ? FLUSHED : 0;
+          hasJumped = jumps || flushed !== 0;
+          return outcome;
+        };
+      }
+      if (previous) {
+        // Running on within a line always hits, and changes no tag.
+        const isEntry = leavesLine(previous);
+        return isEntry || opensLine ? () => fetch(isEntry) : undefined;
+      }
+      const endsInJump = leavesLine(rest.at(-1) ?? retired);
+      return () => {
+        const outcome = fetch(hasJumped);
+        hasJumped = endsInJump;
         return outcome;
       };
     },
@@ -82,9 +99,7 @@ export function fetchFollower(geometry?: Geometry, flushedBy?: Prediction): Foll
 export const dataAddresses: Probe = ({ accesses }) => accesses.map(({ address }) => lowWord(address));
 
 export function dataFollower(geometry?: Geometry): Follower {
-  const tags = geometry && new Tags(geometry);
-  const lookUp = (address: number, written: number): number =>
-    tags ? OUTCOMES[tags.access(address, written)] : 0;
+  const lookUp = lookUpIn(geometry);
   const touch = (address: number, bytes: number, written: number): number =>
     (address & (PORT_BYTES - 1)) + bytes <= PORT_BYTES
       ? lookUp(address, written)
@@ -95,6 +110,8 @@ export function dataFollower(geometry?: Geometry): Follower {
       if (skipped || annulled || accesses.length === 0) return undefined;
       const sizes = accesses.map(({ bytes }) => bytes);
       const written = accesses.map(({ isStore }) => Number(isStore));
+      const [[size], [isWritten]] = [sizes, written];
+      if (accesses.length === 1) return (probed, at) => touch(probed[at], size, isWritten);
       return (probed, at) => {
         let outcome = 0;
         for (let index = 0; index < sizes.length; index++)

@@ -5,8 +5,7 @@ import type { Unit } from './operations.ts';
 
 export interface Counters<Time> {
   visit(visit: Visit): void;
-  /** Takes the time that an add's carry spent rippling. */
-  add(rippling: Time): void;
+  add(chain: Time): void;
 }
 
 /** Alike units are numbered from 1, as in A1, A2, M, B. */
@@ -28,15 +27,15 @@ export function openCounters<Time>(
     return count(name);
   });
   const chains = carry > 0 ? count('meanChain') : undefined;
-  if (chains) derive('meanChain', (counts) => counts.meanChain / carry / (counts.adds || 1));
+  if (chains) derive('meanChain', (counts) => counts.meanChain / (counts.adds || 1));
   return {
     visit({ position, use }) {
       slots.add(constant(1));
       if (use === 'operation') operations[position]?.add(constant(1));
     },
-    add(rippling) {
+    add(chain) {
       adds.add(constant(1));
-      chains?.add(rippling);
+      chains?.add(chain);
     },
   };
 }

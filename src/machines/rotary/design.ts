@@ -2,7 +2,7 @@
 import mapValues from 'lodash/mapValues.js';
 import pick from 'lodash/pick.js';
 import type { Instruction } from '../../../isa/instruction.ts';
-import { multiply, type Expression } from '../../../isa/ir.ts';
+import type { Expression } from '../../../isa/ir.ts';
 import type { Retired } from '../../engine/trace.ts';
 import { anyRandom, sumOfLongest, ticks, toDelay } from '../delay.ts';
 import type { Context, Design } from '../family.ts';
@@ -62,9 +62,9 @@ function model(given: Parameters, context: Context): Model<Slot> {
     return memory.mark(slots, retired, outcomes, ({ operation }) => operation?.unit === 'M');
   }
 
-  const rippling = (instruction: Instruction): Expression[] =>
+  const chainsOf = (instruction: Instruction): Expression[] =>
     operationsOf(instruction, mapping).flatMap(({ chain }) =>
-      typeof chain === 'object' ? multiply(carryChain(chain), carry) : [],
+      typeof chain === 'object' ? carryChain(chain) : [],
     );
 
   const { logic, shift, add, mem, branch = logic, long } = mapping;
@@ -74,7 +74,7 @@ function model(given: Parameters, context: Context): Model<Slot> {
     isRandom: anyRandom([...Object.values(ringDelays), ...unitDelays]),
     followers: { ...prediction.followers, ...memory.followers },
     track: (state, retired) => dispatcher.dispatch(state, dispatched(retired)).next,
-    inputs: mapping.chain === undefined ? rippling : undefined,
+    inputs: mapping.chain === undefined ? chainsOf : undefined,
     slotsOf,
     recurrence: {
       // A lap of operations can be in flight, and the next may be two laps on.

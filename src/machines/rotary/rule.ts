@@ -2,7 +2,7 @@
  * The rotary pipeline. Every register flows round a ring of stages, each at its own pace. A stage starts its
  * unit once the operands arrive, and can be used again once the next stage has latched everything.
  */
-import { fixed, type Delay } from '../delay.ts';
+import type { Delay } from '../delay.ts';
 import type { Memory, MemoryUse } from '../memory/index.ts';
 import { clampTo, type Algebra, type Rule } from '../recurrence.ts';
 import { openCounters } from './counters.ts';
@@ -30,7 +30,7 @@ export interface Ring extends Readonly<Record<RingDelay, Delay>> {
 }
 
 export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, max, min, less, choose, draw, time, label, cause } = algebra;
+  const { constant, plus, minus, times, max, min, less, choose, draw, time, label, cause } = algebra;
   const zero = constant(0);
 
   /** When the first register can reach the next stage, and when the last one does. */
@@ -40,7 +40,7 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
   const passed = label();
   const stageFree = ring.units.map(time);
   const [dispatch, wasRefilled] = [time(), label()];
-  const [branchResolved, refilled, completed] = [time(), time(), time()];
+  const [branchResolved, refilled] = [time(), time()];
 
   const causes = {
     operation: cause('rotate'),
@@ -80,9 +80,9 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
   function workOf({ delays, chain }: RingOperation): Time {
     const steady = [ring.sel, ...delays].map(draw).reduce(plus);
     if (chain === undefined) return steady;
-    const rippling = typeof chain === 'number' ? draw(fixed(chain * ring.carry)) : algebra.input();
-    counters.add(rippling);
-    return plus(steady, rippling);
+    const digits = typeof chain === 'number' ? constant(chain) : algebra.input();
+    counters.add(digits);
+    return plus(steady, times(digits, constant(ring.carry)));
   }
 
   /** Charges a wait of the whole ring for the dispatcher. */
@@ -142,23 +142,26 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
     front.set(plus(entered, passing));
     back.set(plus(back.get(), passing));
     passed.set(plus(passed.get(), passing));
-    completed.set(plus(back.get(), draw(ring.detect)));
-    if (!visit.isFirst) stageFree.at(visit.position - 1)!.set(plus(completed.get(), draw(ring.reset)));
+    const releasing = plus(draw(ring.detect), draw(ring.reset));
+    if (!visit.isFirst) stageFree.at(visit.position - 1)!.set(plus(back.get(), releasing));
     causes[visit.use].add(passing);
     counters.visit(visit);
   }
 
   function drain(): Time {
-    causes.drain.add(waitUntil(completed.get()));
-    return back.get();
+    // No instruction is left to draw for.
+    const detecting = constant(Math.round(ring.detect.mean));
+    causes.drain.add(detecting);
+    return plus(back.get(), detecting);
   }
 
   function forget(): void {
     for (const cell of arrives) cell.set(plus(cell.get(), passed.get()));
     passed.set(zero);
-    clampTo(algebra, now(), [...arrives, ...stageFree, branchResolved]);
+    clampTo(algebra, now(), [...arrives, branchResolved]);
+    // A tie with the dispatcher would change a cause.
+    clampTo(algebra, minus(now(), constant(1)), stageFree);
     clampTo(algebra, dispatch.get(), [refilled]);
-    clampTo(algebra, back.get(), [completed]);
     ports.forget(dispatch.get());
   }
 

@@ -5,14 +5,15 @@ import type { Given } from './parameters.ts';
 
 const L2_BLOCK_BYTES = 64;
 
-/** It also holds the hierarchy's time, in ticks. */
+/** It also holds the hierarchy's time: in ticks, and in running cycles. */
 export class Bus {
   now = 0;
+  cycles = 0;
   private free = 0;
   private readonly l2?: Tags;
 
   constructor(
-    private readonly clock: Clock,
+    readonly clock: Clock,
     private readonly given: Pick<Given, 'l2Bytes' | 'blockBytes'>,
   ) {
     const geometry = {

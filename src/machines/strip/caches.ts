@@ -1,18 +1,24 @@
-/** One side's L0 and L1 caches, with tagged predictive prefetching (section 4.2 of the thesis). */
+/** One side's L0 and L1 caches, with tagged predictive prefetching (chapter 4 of the thesis). */
 import { Victims } from '../memory/tags.ts';
 import type { Bus } from './bus.ts';
 import type { Given } from './parameters.ts';
-import { eventsOf, type Histories, type SideEvent, type SideName } from './stalls.ts';
+import { eventsOf, type Histories, type SideEvents, type SideName } from './stalls.ts';
 
 /** No block, line or entry. */
 export const NONE = -1;
-export const [HIT, WAIT, MISS] = [0, 1, 2];
+export const HIT = 0;
+const WAIT = 1;
+export const MISS = 2;
 
 const PREFETCH_CYCLES = 2;
 /** Larger L0 caches replace at random. */
 const MOST_LRU_BLOCKS = 4;
 /** An entry is fresh until its first use. */
-const [USED, FRESH, PREFETCHED] = [0, 1, 2];
+const USED = 0;
+const FRESH = 1;
+const PREFETCHED = 2;
+/** Blocks are sorted by their low bits into this many bins, which mostly spares a search of L0. */
+const BINS = 1024;
 
 export class Caches {
   /** L1, by line: its block, the line of the block that followed it, and when it arrived or will. */
@@ -31,19 +37,25 @@ export class Caches {
   private readonly predictions: Int32Array;
   private readonly freshness: Uint8Array;
   private readonly usedAt: Float64Array;
+  /** By bin: how many entries hold one of its blocks, and the last that took one. */
+  private readonly binSizes = new Uint16Array(BINS);
+  private readonly binEntries = new Uint16Array(BINS);
   private uses = 0;
   private readonly victims?: Victims;
   /** A block whose use would change nothing: it is the latest, and no longer fresh. */
   private settled = NONE;
 
+  private readonly prefetches: boolean;
+  private readonly predicts: boolean;
+  /** The block on its way to L0, and the running cycle in which it arrives. */
   private prefetching = NONE;
-  private prefetchAge = 0;
-  private readonly events: Readonly<Record<SideEvent, number>>;
+  private arrival = 0;
+  private readonly events: SideEvents;
 
   constructor(
     side: SideName,
     entries: number,
-    private readonly given: Pick<Given, 'l1Bytes' | 'blockBytes' | 'prefetch'>,
+    given: Pick<Given, 'l1Bytes' | 'blockBytes' | 'prefetch'>,
     private readonly bus: Bus,
     private readonly histories: Histories,
   ) {
@@ -56,13 +68,15 @@ export class Caches {
     this.freshness = new Uint8Array(entries);
     this.usedAt = new Float64Array(entries);
     this.victims = entries > MOST_LRU_BLOCKS ? new Victims() : undefined;
+    this.prefetches = given.prefetch !== 'none';
+    this.predicts = given.prefetch === 'predictive';
     this.events = eventsOf(side);
   }
 
-  /** Call it once in every running cycle, with the block that is wanted or NONE. */
+  /** Nothing else can tell when a prefetch arrived, so it is put in place only here, and in a stall. */
   probe(block: number): number {
-    if (this.prefetching !== NONE && ++this.prefetchAge >= PREFETCH_CYCLES) this.land();
-    return block === NONE || block === this.settled ? HIT : this.lookUp(block);
+    if (this.prefetching !== NONE && this.bus.cycles >= this.arrival) this.land();
+    return block === this.settled ? HIT : this.lookUp(block);
   }
 
   /** Completes a prefetch, if there is one. Any stall cycle gives it the time. */
@@ -73,16 +87,15 @@ export class Caches {
 
   /** After the stall cycle: gets what `probe` found wanting. */
   serve(block: number, result: number): void {
-    if (result === HIT) return;
     let stop = 0;
     if (result === MISS) {
       stop = this.bus.stopUntil(this.reference(block, false));
-      if (stop > 0) this.histories.noteStop(stop);
+      this.histories.noteStop(stop);
       this.place(block, FRESH);
     }
     this.use(this.entryOf(block));
     // The next prefetch began in the fill cycle.
-    if (stop > 0) this.prefetchAge = 1;
+    if (stop > 0) this.arrival--;
   }
 
   /** L0 writes through. A store to a block that L1 has since lost is free. */
@@ -103,9 +116,9 @@ export class Caches {
   }
 
   private entryOf(block: number): number {
-    const { held } = this;
-    for (let entry = 0; entry < held.length; entry++) if (held[entry] === block) return entry;
-    return NONE;
+    const likely = this.binEntries[block & (BINS - 1)];
+    if (this.held[likely] === block) return likely;
+    return this.binSizes[block & (BINS - 1)] === 0 ? NONE : this.held.indexOf(block);
   }
 
   /** Only an entry's first use starts a prefetch. */
@@ -115,12 +128,12 @@ export class Caches {
     this.settled = this.held[entry];
     this.freshness[entry] = USED;
     if (freshness === PREFETCHED) this.histories.note(this.events.prefetchesUsed);
-    if (freshness === USED || this.given.prefetch === 'none') return;
-    const line = this.given.prefetch === 'predictive' ? this.predictions[entry] : NONE;
+    if (freshness === USED || !this.prefetches) return;
+    const line = this.predicts ? this.predictions[entry] : NONE;
     // Whatever now occupies the predicted line is fetched, so a prediction never misses in L1.
     const target = line === NONE ? this.held[entry] + 1 : this.blocks[line];
     this.prefetching = this.reference(target, true) <= this.bus.now ? target : NONE;
-    this.prefetchAge = 0;
+    this.arrival = this.bus.cycles + PREFETCH_CYCLES;
     if (this.prefetching !== NONE) this.histories.note(this.events.prefetches);
   }
 
@@ -148,8 +161,13 @@ export class Caches {
 
   private place(block: number, freshness: number): void {
     let entry = this.entryOf(block);
-    if (entry === NONE) entry = this.victim();
-    this.held[entry] = block;
+    if (entry === NONE) {
+      entry = this.victim();
+      if (this.held[entry] !== NONE) this.binSizes[this.held[entry] & (BINS - 1)]--;
+      this.binSizes[block & (BINS - 1)]++;
+      this.binEntries[block & (BINS - 1)] = entry;
+      this.held[entry] = block;
+    }
     this.predictions[entry] = this.followedBy[block & this.lineMask];
     this.freshness[entry] = freshness;
     this.usedAt[entry] = ++this.uses;

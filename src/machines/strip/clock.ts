@@ -1,5 +1,8 @@
 /** How long each kind of cycle lasts, in ticks. */
+import { cElementDelay } from '../components.ts';
 import { ticks } from '../delay.ts';
+import type { DelaySpec } from '../distribution.ts';
+import { worst } from '../technology.ts';
 import type { Given } from './parameters.ts';
 
 /** The tracking cells that an operation in the ALU can select. */
@@ -12,21 +15,31 @@ export interface Clock extends Readonly<Record<Cell | 'l1' | 'external' | 'l2Mis
   stopFor(wait: number): number;
 }
 
+/** Its inputs are the cells for the minimum, a branch, L1 and the bus. */
+const C_ELEMENT_INPUTS = 4;
+
+/** The thesis's delays already hold a flat C-element, so another kind adds only the difference. */
+const slowerBy = ({ cElement, gateDelay }: Given): number =>
+  gateDelay * (cElementDelay(C_ELEMENT_INPUTS, cElement) - cElementDelay(C_ELEMENT_INPUTS, 'flat'));
+
 export function clockOf(given: Given): Clock {
   const isFixed = given.clock === 'fixed';
-  const trimmed = (cell: number): number => ticks(cell * (isFixed ? 1 : given.knob));
-  const slowest = Math.max(...cells.map((cell) => trimmed(given[cell])));
+  // A fixed clock has no trim and no C-element, and is never restarted.
+  const [knob, joining, restart] = isFixed ? [1, 0, 0] : [given.knob, slowerBy(given), worst(given.restart)];
+  const tracked = (cell: DelaySpec): number => ticks(worst(cell) * knob + joining);
+  const slowest = Math.max(...cells.map((cell) => tracked(given[cell])));
   const stopFor = (wait: number): number => (isFixed ? Math.ceil(wait / slowest) * slowest : wait);
-  // A C-element joins the selected cells, and the minimum is always among them.
-  const cycle = (cell: number): number => stopFor(Math.max(trimmed(cell), trimmed(given.min)));
+  // The C-element joins the selected cells, and the minimum is always among them.
+  const cycle = (cell: DelaySpec): number => stopFor(Math.max(tracked(cell), tracked(given.min)));
+  const transfer = given.device === null ? worst(given.external) : worst(given.device) + restart;
   return {
     min: cycle(given.min),
     add: cycle(given.add),
     branch: cycle(given.branch),
     l1: cycle(given.l1),
-    external: stopFor(ticks(given.device === null ? given.external : given.device + given.restart)),
-    l2Miss: stopFor(ticks(given.l2Miss)),
-    fill: stopFor(ticks(given.fill)),
+    external: stopFor(ticks(transfer + joining)),
+    l2Miss: stopFor(ticks(worst(given.l2Miss))),
+    fill: worst(given.fill) > 0 ? cycle(given.fill) : 0,
     stopFor,
   };
 }

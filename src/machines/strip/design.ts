@@ -1,12 +1,13 @@
 /** The model that follows from STRiP's parameters. */
-import { TICKS_PER_UNIT } from '../delay.ts';
+import { ticks, TICKS_PER_UNIT } from '../delay.ts';
 import { ONE_OF_EACH, withCounterAt, type Context, type Design } from '../family.ts';
 import { memoryOf } from '../memory/index.ts';
 import type { Model } from '../model.ts';
+import { predictionOf } from '../predictor.ts';
 import { longKinds } from '../slots.ts';
 import { clockOf } from './clock.ts';
 import { Hierarchy } from './hierarchy.ts';
-import { derive, schema, type Given } from './parameters.ts';
+import { derive, schema, timed, type Given } from './parameters.ts';
 import { stripRule, type Slot } from './rule.ts';
 import { cyclesOf } from './slots.ts';
 
@@ -24,9 +25,9 @@ function model(given: Given, { registers }: Context): Model<Slot> {
   return {
     isRandom: false,
     factor: factorOf(given),
-    followers: hierarchy ? { hierarchy } : memory.followers,
+    followers: { ...predictionOf(given.predictor).followers, ...(hierarchy ? { hierarchy } : memory.followers) },
     slotsOf(retired, outcomes) {
-      const slots: Slot[] = cyclesOf(retired, given);
+      const slots: Slot[] = cyclesOf(retired, outcomes, given);
       if (slots.length === 0) return [];
       if (!hierarchy) return memory.mark(slots, retired, outcomes, ({ access }) => access !== undefined);
       return slots.with(0, { ...slots[0], stalls: hierarchy.stallsOf(retired, slots, outcomes.hierarchy) });
@@ -39,11 +40,15 @@ function model(given: Given, { registers }: Context): Model<Slot> {
   };
 }
 
-function warnings({ clock, select, phi1, phi1Knob, min, knob }: Given): string[] {
-  const firstPhase = phi1 * phi1Knob;
-  return clock === 'fixed' || (select <= firstPhase && firstPhase < min * knob)
-    ? []
-    : ['this dynamic clock would fail: it needs select ≤ phi1 × phi1Knob < min × knob'];
+function warnings(given: Given): string[] {
+  const { clock, select, phi1, phi1Knob } = given;
+  const firstPhase = ticks(phi1 * phi1Knob);
+  const works = clock === 'fixed' || (ticks(select) <= firstPhase && firstPhase < clockOf(given).min);
+  const varying = timed.filter((name) => typeof given[name] === 'object' && given[name] !== null);
+  return [
+    ...(works ? [] : ['this dynamic clock would fail: it needs select ≤ phi1 × phi1Knob < min × knob']),
+    ...varying.map((name) => `STRiP's delays are matched, so ${name} is always the top of its range`),
+  ];
 }
 
 export const stripDesign: Design<Given> = {

@@ -3,80 +3,49 @@
  * No delay of STRiP is random, so that time follows from the trace alone, and this can be a follower.
  */
 import type { Retired } from '../../engine/trace.ts';
-import { DIRTY_MISS, HIT as TAG_HIT, Tags } from '../memory/tags.ts';
 import { dataAddresses } from '../memory/traffic.ts';
-import type { Follower } from '../model.ts';
+import type { Follower, Following, Outcomes } from '../model.ts';
+import { predictionOf } from '../predictor.ts';
 import { Bus } from './bus.ts';
-import { Caches, HIT, MISS, NONE } from './caches.ts';
+import { NONE } from './caches.ts';
 import type { Clock } from './clock.ts';
+import { WithL0, WithoutL0, type Level } from './levels.ts';
 import type { Given } from './parameters.ts';
 import { cyclesOf, type Cycles } from './slots.ts';
-import { eventsOf, Histories, L1_CYCLE, WAIT_CYCLE, type SideName, type Stalls } from './stalls.ts';
+import { Histories, type Stalls } from './stalls.ts';
 
 /** The last instruction has four stages to go. */
 export const DRAIN_CYCLES = 4;
-/** After this many cycles with no new access, the last has been made and its prefetch has landed. */
-const SETTLES_AFTER = 6;
 
-/** What the pipeline meets in one running cycle. Blocks are NONE where there is no access. */
-interface Level {
-  cycle(fetch: number, data: number, isStore: boolean): void;
-}
+/** Straight-line code, as the slots that it puts into the pipeline. */
+class Script {
+  readonly periods: number[] = [];
+  /** The block that each slot fetches, or NONE. */
+  readonly fetches: number[] = [];
+  /** Twice the place of each slot's address among the probed values, plus 1 for a store; or NONE. */
+  readonly accesses: number[] = [];
+  /** What its first slot reads, and what its last loads. */
+  reads: readonly number[] = [];
+  loads: readonly number[] = [];
 
-/** STRiP: both sides share one stall cycle, and then take the bus in turn, data first. */
-class WithL0 implements Level {
-  private readonly fetch: Caches;
-  private readonly data: Caches;
-
-  constructor(
-    given: Given,
-    private readonly clock: Clock,
-    private readonly bus: Bus,
-    private readonly histories: Histories,
-  ) {
-    this.fetch = new Caches('fetch', given.l0Blocks!.fetch, given, bus, histories);
-    this.data = new Caches('data', given.l0Blocks!.data, given, bus, histories);
+  add(period: number, fetch = NONE, access = NONE): void {
+    this.periods.push(period);
+    this.fetches.push(fetch);
+    this.accesses.push(access);
   }
 
-  cycle(fetch: number, data: number, isStore: boolean): void {
-    const forData = this.data.probe(data);
-    const forFetch = this.fetch.probe(fetch);
-    if (forData !== HIT || forFetch !== HIT) {
-      const misses = forData === MISS || forFetch === MISS;
-      this.bus.now += misses ? this.clock.l1 : this.clock.min;
-      this.histories.note(misses ? L1_CYCLE : WAIT_CYCLE);
-      this.data.land();
-      this.fetch.land();
-      this.data.serve(data, forData);
-      this.fetch.serve(fetch, forFetch);
-    }
-    if (isStore) this.data.store(data);
+  /** All but a few cycles of a long wait meet no access and no prefetch, so they can be one long cycle. */
+  addIdle(period: number, count: number): void {
+    const before = 2;
+    const lengths = count > 2 * before ? [1, 1, count - 2 * before, 1, 1] : Array<number>(count).fill(1);
+    for (const length of lengths) this.add(length * period);
   }
 }
 
-/** MIPS-X: L1 is in the pipeline, and buffers hide its copy-backs. */
-function withoutL0(given: Given, bus: Bus, histories: Histories): Level {
-  const { l1Bytes: bytes, l1Ways: ways, blockBytes: lineBytes } = given;
-  const [fetching, accessing] = (['fetch', 'data'] as const).map((side: SideName) => {
-    const [tags, events] = [new Tags({ bytes, ways, lineBytes, replacement: 'lru' }), eventsOf(side)];
-    return (block: number, written: number): void => {
-      const result = tags.access(block * lineBytes, written);
-      if (result === TAG_HIT) return;
-      histories.note(events.misses);
-      histories.note(events.transfers);
-      if (result === DIRTY_MISS) histories.note(events.writeBacks);
-      histories.noteStop(bus.stopUntil(bus.transfer(block, false)));
-    };
-  });
-  return {
-    cycle(fetch, data, isStore) {
-      if (data !== NONE) accessing(data, Number(isStore));
-      if (fetch !== NONE) fetching(fetch, 0);
-    },
-  };
+function usesLoad(loads: readonly number[], reads: readonly number[]): boolean {
+  for (let index = 0; index < loads.length; index++) if (reads.includes(loads[index])) return true;
+  return false;
 }
-
-const NO_REGISTERS: readonly number[] = [];
 
 export class Hierarchy implements Follower {
   readonly probe = dataAddresses;
@@ -84,54 +53,38 @@ export class Hierarchy implements Follower {
   private readonly bus: Bus;
   private readonly level: Level;
   private readonly blockBits: number;
-  private justLoaded = NO_REGISTERS;
+  /** A twin of the model's own, as a wrong guess changes the slots. */
+  private readonly predictor?: Follower;
+  private readonly bubble = new Script();
+  private justLoaded: readonly number[] = [];
   /** What is on its way to the ALU and to MEM. An access is twice its block, plus 1 for a store. */
-  private periodInRf: number;
-  private periodInAlu: number;
-  private accessInRf = NONE;
-  private accessInAlu = NONE;
-  private accessInMem = NONE;
+  private readonly periods: Float64Array;
+  private readonly accesses = Int32Array.of(NONE, NONE, NONE);
 
   constructor(
     private readonly given: Given,
     private readonly clock: Clock,
   ) {
-    const { histories } = this;
     this.bus = new Bus(clock, given);
-    this.level = given.l0Blocks
-      ? new WithL0(given, clock, this.bus, histories)
-      : withoutL0(given, this.bus, histories);
+    this.level = new (given.l0Blocks ? WithL0 : WithoutL0)(given, this.bus, this.histories);
     this.blockBits = Math.log2(given.blockBytes);
-    this.periodInRf = this.periodInAlu = clock.min;
+    this.predictor = predictionOf(given.predictor).followers.predictor;
+    this.periods = Float64Array.of(clock.min, clock.min);
+    this.bubble.add(clock.min);
   }
 
-  follow(retired: Retired): ((probed: Int32Array, at: number) => number) | undefined {
-    const { address, accesses } = retired.instruction;
-    const all = cyclesOf(retired, this.given);
-    if (all.length === 0) return undefined;
-    const runs = all.map(({ cell, count, access }: Cycles) => ({
-      period: this.clock[cell],
-      count,
-      access: access ?? NONE,
-      written: Number(access !== undefined && accesses[access].isStore),
-    }));
-    const block = retired.annulled ? NONE : address >>> this.blockBits;
-    const [{ reads }, { loads }] = [all[0], all[all.length - 1]];
-    const leavesLoaded = loads.length > 0 ? loads : NO_REGISTERS;
-    return (probed, at) => {
-      if (this.justLoaded !== NO_REGISTERS && this.usesLoad(reads)) this.cycle(this.clock.min, NONE, NONE);
-      this.justLoaded = leavesLoaded;
-      for (let index = 0; index < runs.length; index++) {
-        const { period, count, access, written } = runs[index];
-        const made = access === NONE ? NONE : 2 * (probed[at + access] >>> this.blockBits) + written;
-        this.cycle(period, index === 0 ? block : NONE, made);
-        if (count > 1) this.idle(period, count - 1);
-      }
-      return this.histories.take();
-    };
+  /** For speed, a step's first instruction answers for all of it, unless the slots depend on a predictor. */
+  follow(retired: Retired, previous?: Retired, rest: readonly Retired[] = []): Following | undefined {
+    if (!this.predictor) {
+      const script = previous ? undefined : this.scriptOf([retired, ...rest], {});
+      return script && ((probed, at) => this.play(script, probed, at));
+    }
+    const isWrong = this.predictor.follow(retired) ?? (() => 0);
+    const scripts = [0, 1].map((predictor) => this.scriptOf([retired], { predictor }));
+    return (probed, at) => this.play(scripts[isWrong(probed, at)], probed, at);
   }
 
-  /** An instruction's own accesses, and all that happened while it was being fetched. */
+  /** An instruction's own accesses, and what its outcome says has happened. */
   stallsOf({ annulled }: Retired, cycles: readonly Cycles[], outcome: number): Stalls {
     const { events, external } = this.histories.stallsOf(outcome);
     const accesses = cycles.filter(({ access }) => access !== undefined).length;
@@ -143,30 +96,61 @@ export class Hierarchy implements Follower {
 
   /** Makes the accesses that are still in the pipeline when the program ends. */
   drain(): Stalls {
-    this.idle(this.clock.min, DRAIN_CYCLES);
+    for (let cycle = 0; cycle < DRAIN_CYCLES; cycle++) this.run(this.bubble, new Int32Array(), 0);
     return this.histories.stallsOf(this.histories.take());
   }
 
-  private usesLoad(reads: readonly number[]): boolean {
-    for (const register of this.justLoaded) for (const read of reads) if (read === register) return true;
-    return false;
+  private scriptOf(instructions: readonly Retired[], outcomes: Outcomes): Script {
+    const script = new Script();
+    let probed = 0;
+    for (const retired of instructions) {
+      const { address, accesses } = retired.instruction;
+      cyclesOf(retired, outcomes, this.given).forEach(({ cell, count, access, reads, loads }, index) => {
+        if (script.periods.length === 0) script.reads = reads;
+        if (usesLoad(script.loads, reads)) script.add(this.clock.min);
+        script.add(
+          this.clock[cell],
+          index === 0 && !retired.annulled ? address >>> this.blockBits : NONE,
+          access === undefined ? NONE : 2 * (probed + access) + Number(accesses[access].isStore),
+        );
+        script.addIdle(this.clock[cell], count - 1);
+        script.loads = loads;
+      });
+      if (!retired.annulled) probed += accesses.length;
+    }
+    return script;
+  }
+
+  private play(script: Script, probed: Int32Array, at: number): number {
+    if (usesLoad(this.justLoaded, script.reads)) this.run(this.bubble, probed, at);
+    this.justLoaded = script.loads;
+    this.run(script, probed, at);
+    return this.histories.take();
   }
 
   /** A slot is fetched in its first cycle, sets the period of its third, and reaches memory in its fourth. */
-  private cycle(period: number, fetch: number, access: number): void {
-    const due = this.accessInMem;
-    this.bus.now += this.periodInAlu;
-    this.periodInAlu = this.periodInRf;
-    this.periodInRf = period;
-    this.accessInMem = this.accessInAlu;
-    this.accessInAlu = this.accessInRf;
-    this.accessInRf = access;
-    this.level.cycle(fetch, due >> 1, due !== NONE && (due & 1) === 1);
-  }
-
-  private idle(period: number, count: number): void {
-    const stepped = Math.min(count, SETTLES_AFTER);
-    for (let done = 0; done < stepped; done++) this.cycle(period, NONE, NONE);
-    this.bus.now += (count - stepped) * period;
+  private run({ periods, fetches, accesses }: Script, probed: Int32Array, at: number): void {
+    const { bus, level, blockBits } = this;
+    let periodInRf = this.periods[0];
+    let periodInAlu = this.periods[1];
+    let accessInRf = this.accesses[0];
+    let accessInAlu = this.accesses[1];
+    let accessInMem = this.accesses[2];
+    for (let slot = 0; slot < periods.length; slot++) {
+      bus.now += periodInAlu;
+      bus.cycles++;
+      level.cycle(fetches[slot], accessInMem);
+      const access = accesses[slot];
+      periodInAlu = periodInRf;
+      periodInRf = periods[slot];
+      accessInMem = accessInAlu;
+      accessInAlu = accessInRf;
+      accessInRf = access === NONE ? NONE : ((probed[at + (access >> 1)] >>> blockBits) << 1) | (access & 1);
+    }
+    this.periods[0] = periodInRf;
+    this.periods[1] = periodInAlu;
+    this.accesses[0] = accessInRf;
+    this.accesses[1] = accessInAlu;
+    this.accesses[2] = accessInMem;
   }
 }

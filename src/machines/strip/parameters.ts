@@ -1,11 +1,13 @@
 /** The parameters of STRiP and MIPS-X, and how a common technology decides them. */
 import mapValues from 'lodash/mapValues.js';
 import * as z from 'zod';
+import { cElementStyles } from '../components.ts';
 import { ticks } from '../delay.ts';
-import { duration } from '../distribution.ts';
-import { ownClockParameters, parameter, TIME } from '../family.ts';
+import { delaySchema, duration } from '../distribution.ts';
+import { delay, ownClockParameters, parameter, TIME } from '../family.ts';
 import { memoryFrom, memoryParameters } from '../memory/index.ts';
 import { memoryNames, powerOfTwo } from '../memory/parameters.ts';
+import { predictorParameter } from '../predictor.ts';
 import { periodsIn, worst, worstLongOperations, worstSteps, type Technology } from '../technology.ts';
 
 const lasting = (description: string): z.ZodNumber => parameter(duration, description, TIME);
@@ -18,28 +20,34 @@ const fields = z.strictObject({
     z.enum(['dynamic', 'fixed']),
     'dynamic: a cycle lasts as long as its slowest selected cell; fixed: as long as the slowest of all',
   ),
-  min: parameter(duration.min(0.001), 'the tracking cell that every cycle selects', TIME),
-  add: lasting('the cell for an add, a subtract or an address'),
-  branch: lasting('the cell for a conditional branch'),
-  l1: lasting('the cell for the stall cycle after an L0 miss'),
-  external: lasting("a transfer from off the chip, the clock's restart included"),
+  min: delay('the tracking cell that every cycle selects'),
+  add: delay('the cell for an add, a subtract or an address'),
+  branch: delay('the cell for a conditional branch'),
+  l1: delay('the cell for the stall cycle after an L0 miss'),
+  external: delay("a transfer from off the chip, the clock's restart included"),
   device: parameter(
-    duration.nullable(),
+    delaySchema.nullable(),
     "an external device's own time; if given, it and restart replace external",
     TIME,
   ),
-  restart: lasting('restarting the clock after an external transfer'),
-  fill: lasting('the cycle that fills the cache after an external transfer'),
+  restart: delay('restarting the clock after an external transfer'),
+  fill: delay('the cycle that fills the cache after an external transfer; 0 for none'),
   phi1: lasting("the clock's first phase, whose width is fixed"),
   select: lasting("from the clock generator to the cells' selects"),
   knob: parameter(z.number().min(1).max(1.5), "the factory trim that stretches a dynamic clock's cells"),
   phi1Knob: parameter(z.number().min(1).max(2), 'the trim that stretches its first phase'),
+  cElement: parameter(
+    z.enum(cElementStyles),
+    "what joins a dynamic clock's cells: flat, as in the thesis, or a slower tree-a or tree-b",
+  ),
+  gateDelay: parameter(factor, 'one gate delay, by which the C-elements are compared', TIME),
   kEnv: parameter(factor, "multiplies a dynamic clock's time: actual conditions over nominal"),
   kMargin: parameter(factor, "multiplies a fixed clock's time: the worst conditions over nominal"),
   branchPolicy: parameter(
     z.enum(['notTaken', 'squash', 'ideal']),
-    'which branches lose two cycles: taken (notTaken), not taken (squash), or none, nor any load (ideal)',
+    'which branches lose two cycles: the mispredicted (notTaken), the untaken (squash), or none, nor any load (ideal)',
   ),
+  predictor: predictorParameter,
   multiply: cycles('a multiply'),
   divide: cycles('a divide'),
   float: cycles('floating point, but for divide and square root'),
@@ -58,13 +66,17 @@ const fields = z.strictObject({
   l1Ways: parameter(powerOfTwo(1, 256), 'native: its associativity'),
   prefetch: parameter(z.enum(['predictive', 'sequential', 'none']), 'native: how L0 is filled ahead of need'),
   l2Bytes: parameter(powerOfTwo(64, 2 ** 26), 'native: the size of the direct-mapped L2', 'bytes'),
-  l2Miss: lasting('native: what a miss in L2 adds to a transfer; 0 if it always hits'),
+  l2Miss: delay('native: what a miss in L2 adds to a transfer; 0 if it always hits'),
   ...ownClockParameters,
 });
 
 export type Given = z.infer<typeof fields>;
 
+/** The delays that decide the time. */
+export const timed = ['min', 'add', 'branch', 'l1', 'external', 'device', 'restart', 'fill', 'l2Miss'] as const;
+
 export const schema = fields
+  .refine(({ min }) => worst(min) > 0, { path: ['min'], message: 'must be more than zero' })
   .refine(({ l0Blocks, l1Ways }) => l0Blocks === null || l1Ways === 1, {
     path: ['l1Ways'],
     message: 'must be 1 behind an L0 cache, as a prediction is the index of a line',
@@ -73,6 +85,9 @@ export const schema = fields
     path: ['l1Bytes'],
     message: 'must be no less than l1Ways × blockBytes',
   });
+
+/** In gate delays, from Table 5.2. */
+export const BEYOND_L0 = { l1: 45, external: 100, restart: 7 };
 
 /** Tracking cells are matched delays, so each pays the worst case of what it tracks. */
 export function derive(technology: Technology): Partial<Given> {
@@ -85,6 +100,8 @@ export function derive(technology: Technology): Partial<Given> {
   return {
     ...{ min, add, branch: cell(...always, worst(technology.branch)), phi1, select: phi1 },
     ...mapValues(worstLongOperations(technology), (length) => periodsIn(length, add)),
+    // A technology has no second level of memory. These count only under `memory: native`.
+    ...{ ...BEYOND_L0, fill: min, gateDelay: 1 },
     kMargin: technology.clockMargin,
     memory: 'perfect',
     ...memoryFrom(technology),

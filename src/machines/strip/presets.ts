@@ -2,20 +2,18 @@ import { preset, type Family, type Preset } from '../family.ts';
 import { perfectMemory } from '../memory/index.ts';
 import { forEachLongKind } from '../slots.ts';
 import { stripDesign } from './design.ts';
-import type { Given } from './parameters.ts';
+import { BEYOND_L0, type Given } from './parameters.ts';
 
 /** What a fixed clock allows for temperature, voltage and process. */
 export const MARGINS = [1.22, 1.15, 1.25];
 
-const EXTERNAL_GATES = 100;
-
 /** In gate delays, from Table 5.2. One is 0.9 ns in the typical 2 µm process. */
 const inGates: Given = {
   clock: 'dynamic',
-  ...{ min: 18, add: 18, branch: 24, l1: 45, external: EXTERNAL_GATES, device: null, restart: 7, fill: 18 },
-  ...{ phi1: 7.8, select: 7.2, knob: 1, phi1Knob: 1, kEnv: 1 },
+  ...{ min: 18, add: 18, branch: 24, ...BEYOND_L0, device: null, fill: 18 },
+  ...{ phi1: 7.8, select: 7.2, knob: 1, phi1Knob: 1, cElement: 'flat', gateDelay: 1, kEnv: 1 },
   kMargin: Number(MARGINS.reduce((product, margin) => product * margin).toFixed(5)),
-  branchPolicy: 'notTaken',
+  ...{ branchPolicy: 'notTaken', predictor: 'not-taken' },
   // One step for each bit. Floating point is not in the thesis.
   ...forEachLongKind(32),
   ...perfectMemory,
@@ -27,13 +25,13 @@ const inGates: Given = {
 /** From Table 3.2. Its L1 caches are in the pipeline, and set the shortest cycle. */
 const mipsX: Given = {
   ...inGates,
-  ...{ min: 30, add: 34, branch: 40, l1: 0, fill: 0 },
+  ...{ min: 30, add: 34, branch: 40, l1: 0, fill: 0, phi1: 15 },
   ...{ l0Blocks: null, l1Bytes: 2048, l1Ways: 8, prefetch: 'none' },
 };
 
 type Key = keyof Given;
 
-const always: Key[] = ['min', 'add', 'branch', 'restart', 'kMargin', 'multiply', 'divide', 'memory'];
+const always: Key[] = ['min', 'add', 'branch', 'restart', 'cElement', 'kMargin', 'multiply', 'divide', 'memory'];
 const caches: Key[] = ['l0Blocks', 'l1Bytes', 'l1Ways', 'prefetch'];
 const ofStrip: Key[] = [...always, ...caches, 'l1', 'blockBytes', 'nsPerUnit'];
 
@@ -41,26 +39,14 @@ const inGateDelays = (summary: string, values: Given, published: Key[]): Preset 
   preset(stripDesign, { summary, unit: 'gd', delaysFrom: "Dean's gate delays", values, published });
 
 /** A column of Table 5.7, in ns. These are circuit simulations, and not Table 5.2 times the gate delay. */
-function column(process: string, [gate, min, branch, l1, phi1, select, restart]: number[]): Preset {
-  const external = Math.round(EXTERNAL_GATES * gate);
+function column(process: string, [gateDelay, min, branch, l1, phi1, select, restart]: number[]): Preset {
+  const implied = { add: min, fill: min, external: Math.round(BEYOND_L0.external * gateDelay) };
   return preset(stripDesign, {
     summary: `strip in ${process}`,
     unit: 'ns',
     delaysFrom: `Dean's ${process}`,
-    values: {
-      ...inGates,
-      min,
-      add: min,
-      branch,
-      l1,
-      external,
-      restart,
-      fill: min,
-      phi1,
-      select,
-      nsPerUnit: 1,
-    },
-    published: [...ofStrip, 'clock', 'phi1', 'select'],
+    values: { ...inGates, gateDelay, min, branch, l1, phi1, select, restart, ...implied, nsPerUnit: 1 },
+    published: [...ofStrip, 'clock', 'phi1', 'select', 'gateDelay'],
   });
 }
 

@@ -11,7 +11,7 @@ import type { Cycles } from './slots.ts';
 import { openStallCounters, type Stalls } from './stalls.ts';
 
 export interface Slot extends Cycles, MemoryUse {
-  /** What the native hierarchy did during the instruction. Only its first slot has this. */
+  /** What the native hierarchy did from this instruction on. Only its first slot has this. */
   readonly stalls?: Stalls;
 }
 

@@ -1,7 +1,9 @@
 /** The cycles that each instruction takes in the ALU. */
+import difference from 'lodash/difference.js';
 import type { Operation } from '../../../isa/instruction.ts';
 import type { Retired } from '../../engine/trace.ts';
-import { isLong } from '../slots.ts';
+import type { Outcomes } from '../model.ts';
+import { fetchingBy, isAccess, isLong, mergedOperations } from '../slots.ts';
 import type { Cell } from './clock.ts';
 import type { Given } from './parameters.ts';
 
@@ -31,19 +33,17 @@ function cellOf({ kind }: Operation): Cell {
 }
 
 function workOf({ instruction, skipped }: Retired, given: Given): Cycles[] {
-  // The cycle of an access also updates its base register, or the PC.
-  const operations = instruction.operations.filter((it) => !it.updatesBase && !it.targetLoaded);
+  const operations = mergedOperations(instruction);
   let accesses = 0;
   const work = operations.flatMap((operation): Cycles[] => {
-    const { kind, writes, accumulates, shiftedOperand } = operation;
+    const { kind, writes, bases = [], accumulates, shiftedOperand } = operation;
     const cell = cellOf(operation);
     if (skipped) return [cyclesOfCell(cell)];
     if (isLong(kind)) return [cyclesOfCell(cell, given[kind] + Number(!!accumulates && given[kind] > 1))];
-    const isAccess = (kind === 'load' || kind === 'store') && accesses < instruction.accesses.length;
     const own = {
       ...cyclesOfCell(cell),
-      access: isAccess ? accesses++ : undefined,
-      loads: kind === 'load' ? writes : [],
+      access: isAccess(operation) && accesses < instruction.accesses.length ? accesses++ : undefined,
+      loads: kind === 'load' ? difference(writes, bases) : [],
     };
     return shiftedOperand && cell === 'add' ? [cyclesOfCell('min'), own] : [own];
   });
@@ -54,17 +54,19 @@ function workOf({ instruction, skipped }: Retired, given: Given): Cycles[] {
 }
 
 /** A delay slot fills the first of the cycles that its transfer loses. */
-function lostAfter(retired: Retired, policy: Given['branchPolicy']): number {
-  const { instruction, taken } = retired.delaySlotOf ?? retired;
+function lostAfter(retired: Retired, outcomes: Outcomes, { branchPolicy, predictor }: Given): number {
+  const decider = retired.delaySlotOf ?? retired;
+  const { instruction, taken } = decider;
   const { transfer, operations } = instruction;
-  if (!transfer || policy === 'ideal' || taken === (policy === 'squash')) return 0;
+  if (!transfer || branchPolicy === 'ideal') return 0;
+  if (branchPolicy === 'squash' ? taken : !fetchingBy(predictor).isMisled(decider, outcomes)) return 0;
   if (transfer.delaySlot) return retired.delaySlotOf ? BRANCH_SHADOW - 1 : 0;
   return BRANCH_SHADOW + Number(taken && operations.some(({ targetLoaded }) => targetLoaded));
 }
 
 /** The first makes the instruction's fetch. There are none only for an annulled slot that costs nothing. */
-export function cyclesOf(retired: Retired, given: Given): Cycles[] {
-  const lost = lostAfter(retired, given.branchPolicy);
+export function cyclesOf(retired: Retired, outcomes: Outcomes, given: Given): Cycles[] {
+  const lost = lostAfter(retired, outcomes, given);
   if (retired.annulled) return bubbles(given.branchPolicy === 'ideal' ? 0 : 1 + lost);
   return [...workOf(retired, given), ...bubbles(lost)];
 }

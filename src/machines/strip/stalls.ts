@@ -1,4 +1,4 @@
-/** What happens in the native hierarchy during one instruction, and the numbering of such histories. */
+/** What happens in the native hierarchy during one step, and the numbering of such histories. */
 import type { Algebra } from '../recurrence.ts';
 
 const sides = ['fetch', 'data'] as const;
@@ -8,7 +8,7 @@ export type SideName = (typeof sides)[number];
 /** A miss is in the first cache that there is. A wait is for a block that is already on its way. */
 const sideEvents = ['misses', 'waits', 'prefetches', 'prefetchesUsed', 'transfers', 'writeBacks'] as const;
 
-export type SideEvent = (typeof sideEvents)[number];
+type SideEvent = (typeof sideEvents)[number];
 
 const events = [
   'cycles.l1',
@@ -22,11 +22,10 @@ type Event = (typeof events)[number] | `${SideName}.accesses`;
 export const [L1_CYCLE, WAIT_CYCLE] = [events.indexOf('cycles.l1'), events.indexOf('cycles.wait')];
 
 /** The numbers by which one side notes its events. */
-export const eventsOf = (side: SideName): Record<SideEvent, number> =>
-  Object.fromEntries(sideEvents.map((event) => [event, events.indexOf(`${side}.${event}`)])) as Record<
-    SideEvent,
-    number
-  >;
+export type SideEvents = Readonly<Record<SideEvent, number>>;
+
+export const eventsOf = (side: SideName): SideEvents =>
+  Object.fromEntries(sideEvents.map((event) => [event, events.indexOf(`${side}.${event}`)])) as SideEvents;
 
 export interface Stalls {
   readonly events: Readonly<Partial<Record<Event, number>>>;
@@ -34,31 +33,32 @@ export interface Stalls {
   readonly external: number;
 }
 
-/** Histories form a tree, in which 0 is the empty one and each event leads one step on. */
+const EVENTS = events.length;
+
+/** Each tally of events has a number, and 0 is the empty one. A table leads from one to the next. */
 export class Histories {
   private current = 0;
+  private external = 0;
   private readonly all: Stalls[] = [{ events: {}, external: 0 }];
+  private readonly numbers = new Map<string, number>();
   /** By history, then event. */
-  private afterEvent = new Int32Array(256 * events.length);
-  private readonly afterStop = new Map<string, number>();
+  private afterEvent = new Int32Array(256 * EVENTS);
+  /** By history, then the length of its stops. */
+  private readonly afterStops: Map<number, number>[] = [new Map()];
 
   note(event: number): void {
-    this.current = this.afterEvent[this.current * events.length + event] || this.extend(event);
+    this.current = this.afterEvent[this.current * EVENTS + event] || this.extend(event);
   }
 
   noteStop(length: number): void {
-    const key = `${this.current} ${length}`;
-    const before = this.all[this.current];
-    if (!this.afterStop.has(key))
-      this.afterStop.set(key, this.add({ ...before, external: before.external + length }));
-    this.current = this.afterStop.get(key)!;
+    this.external += length;
   }
 
   /** Returns the number of what has been noted, and starts afresh. */
   take(): number {
-    const { current } = this;
-    this.current = 0;
-    return current;
+    const history = this.external === 0 ? this.current : this.withStops();
+    this.current = this.external = 0;
+    return history;
   }
 
   stallsOf(history: number): Stalls {
@@ -66,20 +66,28 @@ export class Histories {
   }
 
   private extend(event: number): number {
-    const [before, name] = [this.all[this.current], events[event]];
-    const next = this.add({
-      ...before,
-      events: { ...before.events, [name]: (before.events[name] ?? 0) + 1 },
-    });
-    return (this.afterEvent[this.current * events.length + event] = next);
+    const [before, name] = [this.all[this.current].events, events[event]];
+    const next = this.numberOf({ external: 0, events: { ...before, [name]: (before[name] ?? 0) + 1 } });
+    return (this.afterEvent[this.current * EVENTS + event] = next);
   }
 
-  private add(stalls: Stalls): number {
-    if (this.all.length * events.length === this.afterEvent.length) {
+  private withStops(): number {
+    const { current, external } = this;
+    const known = this.afterStops[current];
+    if (!known.has(external)) known.set(external, this.numberOf({ ...this.all[current], external }));
+    return known.get(external)!;
+  }
+
+  private numberOf(stalls: Stalls): number {
+    const key = [stalls.external, events.map((name) => stalls.events[name])].join();
+    if (this.numbers.has(key)) return this.numbers.get(key)!;
+    if (this.all.length * EVENTS === this.afterEvent.length) {
       const grown = new Int32Array(2 * this.afterEvent.length);
       grown.set(this.afterEvent);
       this.afterEvent = grown;
     }
+    this.afterStops.push(new Map());
+    this.numbers.set(key, this.all.length);
     return this.all.push(stalls) - 1;
   }
 }
