@@ -1,6 +1,6 @@
 // Bundles the command. Node loads a few large files several times faster than hundreds of small ones.
 import { build } from 'esbuild';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
 
 const folder = process.argv[2] ?? 'dist';
 
@@ -19,3 +19,19 @@ await build({
   },
 });
 chmodSync(`${folder}/unclocked.js`, 0o755);
+
+// Each HTML report carries one of these scripts inside it, and so a copy of Plot and D3 with their licences.
+const packageText = (path) => readFileSync(`node_modules/${path}`, 'utf8');
+const licences = ['@observablehq/plot', 'd3'].map((name) => `${name}\n${packageText(`${name}/LICENSE`)}`);
+await build({
+  entryPoints: ['src/report/html/browser/pages/*.ts'],
+  outdir: `${folder}/pages`,
+  bundle: true,
+  minify: true,
+  format: 'iife',
+  target: 'es2022',
+  banner: { js: `/*\n${licences.join('\n')}*/` },
+  define: {
+    PLOT_VERSION: JSON.stringify(JSON.parse(packageText('@observablehq/plot/package.json')).version),
+  },
+});

@@ -1,0 +1,19 @@
+export const STYLE = `
+body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: #1a1a1a; background: white;
+  font: 15px/1.45 system-ui, Helvetica, Arial, sans-serif; overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; }
+h2 { font-size: 1.15rem; margin-top: 2.2rem; }
+table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
+th, td { padding: 0.2rem 1.5rem 0.2rem 0; vertical-align: top; }
+th { border-bottom: 1px solid #888; }
+.l { text-align: left; }
+.r { text-align: right; }
+figure { margin: 1.5rem 0; }
+figure svg { display: block; max-width: 100%; height: auto; }
+figcaption { color: #555; font-size: 0.9rem; margin-top: 0.4rem; }
+figcaption button { margin-left: 0.8rem; font: inherit; cursor: pointer; }
+footer { margin-top: 3rem; border-top: 1px solid #ccc; color: #555; font-size: 0.85rem; }
+dl { display: grid; grid-template-columns: fit-content(14rem) 1fr; gap: 0.3rem 1.2rem; }
+dd { margin: 0; }
+@media print { button { display: none; } figure { break-inside: avoid; } }
+`;
