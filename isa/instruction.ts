@@ -2,6 +2,7 @@
 import type { Hart, Trap } from './hart.ts';
 import type { Access } from './inspect.ts';
 import type { Effect, Expression, Register } from './ir.ts';
+import type { Renaming } from './renaming.ts';
 import type { Row } from './table.ts';
 
 export type OperationKind =
@@ -120,6 +121,8 @@ export interface Isa {
   readonly entryRegister?: Register;
   /** Points to the table of addresses, where functions work it out on entry and reload it after calls. */
   readonly globalPointer?: Register;
+  /** How to give an instruction other registers. Without it, schedulers rename nothing. */
+  readonly renaming?: Renaming;
   /** Undefined only if the bytes cannot be fetched. Other words decode to an instruction that traps. */
   decode(fetch: Fetch, address: number): Instruction | undefined;
   /** All the targets of a computed jump, if it is reached only from the instruction before and that bounds it. */

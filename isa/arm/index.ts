@@ -13,6 +13,7 @@ import { multiply } from './multiply.ts';
 import { parallel } from './parallel.ts';
 import { refuses, THUMB } from './refusals.ts';
 import { allRegisters, flags, LR, nonZero, r, SP, visibleRegisters } from './registers.ts';
+import { renaming } from './renaming.ts';
 import { saturating } from './saturating.ts';
 import { casesAt } from './switches.ts';
 import { systemInstructions } from './system.ts';
@@ -56,6 +57,7 @@ export function arm(): Isa {
     flags,
     // The run-time ABI's division helpers return in all four.
     resultRegisters: r.slice(0, 4),
+    renaming,
     decode(fetch, address) {
       if (address % 2 === 1) {
         const half = fetch(address - 1, 2);

@@ -10,6 +10,7 @@ import { memory } from './memory.ts';
 import { multiply } from './multiply.ts';
 import { refused } from './refused.ts';
 import { a3, gp, ra, registers, sp, t9, v0, v1, visibleRegisters } from './registers.ts';
+import { renaming } from './renaming.ts';
 import { system } from './system.ts';
 
 const entries = [...arithmetic, ...multiply, ...memory, ...branches, ...system, ...floatMoves, ...float];
@@ -32,6 +33,7 @@ export function mips(mode: Mode = { bigEndian: false, wideFloats: false }): Isa 
     resultRegisters: [v0, v1, a3],
     entryRegister: t9,
     globalPointer: gp,
+    renaming,
     decode(fetch, address) {
       const word = address % 4 === 0 ? fetch(address, 4) : undefined;
       return word === undefined ? undefined : table.decode(word, address, 4);

@@ -9,6 +9,7 @@ import { sizeOf, toRow } from './formats.ts';
 import { multiply, multiply64 } from './multiply.ts';
 import { refusalOf } from './refusals.ts';
 import { Registers } from './registers.ts';
+import { renamingOf } from './renaming.ts';
 import { SEMIHOSTING, systemInstructions } from './system.ts';
 
 const common = [...base, ...multiply, ...atomic, ...float, ...systemInstructions, ...compressed];
@@ -31,6 +32,7 @@ export function riscv(xlen: 32 | 64): Isa {
     stackPointer: registers.named('sp'),
     linkRegister: registers.named('ra'),
     resultRegisters: ['a0', 'a1', 'fa0', 'fa1'].map((name) => registers.named(name)),
+    renaming: renamingOf(registers),
     decode(fetch, address) {
       const low = fetch(address, 2);
       if (low === undefined) return undefined;
