@@ -53,11 +53,12 @@ class Saver {
     }
   }
 
-  private stage({ rising, falling, cop, crossedAt, hasMet, comparedAt }: Station): void {
+  private stage({ rising, falling, cop, crossedAt, decidedAt, hasMet, comparedAt }: Station): void {
     const meeting = rising && falling ? (hasMet ? HAS_MET : comparedAt === NEVER ? 0 : IS_COMPARING) : 0;
     const items = (rising ? HAS_WORD : 0) | (falling ? HAS_PACKET : 0) | (falling?.isPoison ? IS_POISON : 0);
     this.writer.put(cop | items | meeting);
     if (cop !== Cop.free) this.time(crossedAt);
+    if (cop !== Cop.free && this.pipeline.machine.mutex) this.time(decidedAt);
     if (meeting === IS_COMPARING) this.time(comparedAt);
     if (rising) this.word(rising);
     if (!falling) return;
@@ -144,6 +145,7 @@ class Restorer {
     stage.cop = facts & COP;
     stage.hasMet = (facts & HAS_MET) !== 0;
     stage.crossedAt = stage.cop === Cop.free ? NEVER : this.time();
+    stage.decidedAt = stage.cop !== Cop.free && this.pipeline.machine.mutex ? this.time() : 0;
     stage.comparedAt = facts & IS_COMPARING ? this.time() : NEVER;
     stage.rising = facts & HAS_WORD ? this.word() : undefined;
     stage.falling = facts & HAS_PACKET ? new Packet() : undefined;

@@ -1,6 +1,7 @@
 /** The model that follows from a counterflow processor's parameters. */
 import type { OperationKind } from '../../../isa/instruction.ts';
-import { anyRandom, TICKS_PER_UNIT, toDelay, type Delay } from '../delay.ts';
+import { grantDelay } from '../components.ts';
+import { anyRandom, ticks, TICKS_PER_UNIT, toDelay, type Delay } from '../delay.ts';
 import type { DelaySpec } from '../distribution.ts';
 import type { Context, Design } from '../family.ts';
 import { memoryFrom, memoryOf } from '../memory/index.ts';
@@ -13,6 +14,7 @@ import type { Counterflow, Watcher } from './pipeline.ts';
 import { CounterflowTimer } from './rule.ts';
 import { Shapes, type Route } from './shapes.ts';
 import { slotsOf, type Slot } from './slots.ts';
+import type { Mutex } from './stages.ts';
 import { ZEKE } from './zeke.ts';
 
 function routesOf(given: Parameters, layout: Layout): Record<OperationKind, Route> {
@@ -46,6 +48,12 @@ function routesOf(given: Parameters, layout: Layout): Record<OperationKind, Rout
   };
 }
 
+/** `copy` is taken to include an uncontested grant by the faster design. */
+function mutexOf({ mutex, gateDelay }: Parameters): Mutex | undefined {
+  if (mutex === 'ideal') return undefined;
+  return { gateDelay: ticks(gateDelay), excess: ticks(gateDelay * (grantDelay(mutex) - grantDelay('arc'))) };
+}
+
 const meanOf = (spec: DelaySpec): number => toDelay(spec).mean / TICKS_PER_UNIT;
 
 export function counterflowModel(given: Parameters, context: Context, watcher?: Watcher): Model<Slot> {
@@ -63,6 +71,7 @@ export function counterflowModel(given: Parameters, context: Context, watcher?: 
   };
   const machine: Counterflow = {
     ...{ layout, width, packetWidth, queue, window, ties, copy, miss, hit, read, fetch, redirect },
+    mutex: mutexOf(given),
     registers: context.registers,
     flags: context.flags,
     shapes: decoder.shapes,
@@ -86,7 +95,7 @@ function derive(technology: Technology): Partial<Given> {
   const { handshakeForward, logic, shift, add, branch, load, multiply, divide, float } = technology;
   return {
     ...{ copy: handshakeForward, launch: handshakeForward, return: handshakeForward },
-    ...{ miss: ZEKE.miss, hit: ZEKE.hit },
+    ...{ miss: ZEKE.miss, hit: ZEKE.hit, gateDelay: 1 },
     ...{ logic, shift, add, branch, load, multiply, divide, float, floatDivide: divide },
     ...{ loadGap: null, multiplyGap: null, divideGap: null, floatGap: null, floatDivideGap: null },
     read: technology.registerRead,

@@ -1,7 +1,8 @@
 /** The parameters of a counterflow processor. */
 import * as z from 'zod';
+import { mutexDesigns } from '../components.ts';
 import { toDelay } from '../delay.ts';
-import { delaySchema } from '../distribution.ts';
+import { delaySchema, duration } from '../distribution.ts';
 import { clockParameters, parameter, TIME } from '../family.ts';
 import { memoryParameters } from '../memory/index.ts';
 import { predictorParameter } from '../predictor.ts';
@@ -72,6 +73,11 @@ export const schema = z.strictObject({
     z.enum(['result', 'coin']),
     'who crosses first when both could: the result, or by a seeded coin',
   ),
+  mutex: parameter(
+    z.enum(['ideal', ...mutexDesigns]),
+    "each arbiter's mutex: ideal, or one that is late near a tie: arc, or sf, which is also slower to grant",
+  ),
+  gateDelay: parameter(duration.min(0.001), "one gate delay, in which a mutex's times are given", TIME),
   predictor: predictorParameter,
   ...delays,
   ...memoryParameters,

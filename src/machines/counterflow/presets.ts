@@ -15,6 +15,7 @@ const organisation = {
   queue: 4,
   window: 16,
   ties: 'result',
+  mutex: 'ideal',
   predictor: 'backward-taken',
   ...perfectMemory,
 } as const;
@@ -22,6 +23,7 @@ const organisation = {
 type Units = Omit<
   Given,
   | keyof typeof organisation
+  | 'gateDelay'
   | 'copy'
   | 'miss'
   | 'hit'
@@ -58,6 +60,8 @@ const inRelativeUnits = (variant: Given['variant'], summary: string): Preset =>
       variant,
       ...{ copy: 1, miss: 3, hit: 3, launch: 3, return: 3, ...unitsOf(5) },
       ...{ read: 3, fetch: 3, redirect: 6, nsPerUnit: 1, counterHz: 1e9 / 8 },
+      // As on Zeke, a crossing is six gate delays.
+      gateDelay: 0.167,
     },
     published: ['copy', 'miss', 'hit', 'launch', 'return', 'logic', 'shift', 'add', 'branch', 'multiply'],
   });
@@ -73,7 +77,7 @@ export const counterflow: Family = {
       values: {
         ...organisation,
         ...{ copy: ZEKE.copy, miss: ZEKE.miss, hit: ZEKE.hit, launch: 6, return: 6, ...unitsOf(18) },
-        ...{ read: 13, fetch: 15, redirect: 30, nsPerUnit: ZEKE.nsPerGate },
+        ...{ read: 13, fetch: 15, redirect: 30, gateDelay: 1, nsPerUnit: ZEKE.nsPerGate },
         counterHz: Math.round(1e9 / (ZEKE.nsPerGate * (ZEKE.hit + 18))),
       },
       published: ['copy', 'miss', 'hit', 'nsPerUnit'],

@@ -25,6 +25,7 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
   private readonly fetch: Fetch;
   private readonly attribution: Attribution;
   private readonly counts: Record<'rises' | 'falls' | 'comparisons', Account>;
+  private readonly contests: Account | undefined;
   /** By shape, when no delay is random. */
   private readonly fixedTimes: (readonly JobTimes[] | undefined)[] = [];
 
@@ -47,6 +48,7 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
       falls: meter.count('moves.down'),
       comparisons: meter.count('comparisons'),
     };
+    this.contests = machine.mutex && meter.count('contests');
     this.jobs = new Jobs(pipeline, ports, meter);
   }
 
@@ -162,5 +164,9 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
 
   fell(): void {
     this.counts.falls.add(1);
+  }
+
+  contested(): void {
+    this.contests?.add(1);
   }
 }

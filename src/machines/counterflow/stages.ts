@@ -2,6 +2,7 @@
  * Two opposed pipelines through the same stages (Coates et al., section 4). A stage holds at most one item of
  * each, and a cop at each boundary lets one item across at a time, so opposite items always meet.
  */
+import { CONTEST_WINDOW, metastability } from '../components.ts';
 import { either, fixed, type Delay } from '../delay.ts';
 
 /** The time of an event that is not under way. */
@@ -18,6 +19,8 @@ export class Stage<Rising, Falling> {
   /** What is crossing the boundary above this stage, and when it will be across. */
   cop: number = Cop.free;
   crossedAt = NEVER;
+  /** A request from the other side before this time makes the cop's mutex metastable. */
+  decidedAt = 0;
   above: this | undefined = undefined;
   below: this | undefined = undefined;
 
@@ -36,6 +39,14 @@ export interface Traffic<Place> {
   meet(stage: Place): void;
   rose(to: Place): void;
   fell(to: Place): void;
+  contested?(): void;
+}
+
+/** In ticks. */
+export interface Mutex {
+  readonly gateDelay: number;
+  /** How much longer it takes to grant than the mutex that a crossing's time includes. */
+  readonly excess: number;
 }
 
 export interface StageDelays {
@@ -44,6 +55,8 @@ export interface StageDelays {
   readonly hit: Delay;
   /** Who crosses when both could. Never always the rising item: a run of ghosts would starve the poison. */
   readonly ties: 'result' | 'coin';
+  /** Without it, a cop takes no longer near a tie. */
+  readonly mutex?: Mutex;
 }
 
 export type Draw = (delay: Delay) => number;
@@ -68,6 +81,7 @@ export class Track<Place extends Stage<unknown, unknown>> {
   /** Starts every comparison and crossing that can start, and returns when the first under way will end. */
   start(now: number): number {
     const { stages, traffic, delays } = this;
+    const { mutex } = delays;
     let next = NEVER;
     for (let index = 0; index < stages.length; index++) {
       const stage = stages[index];
@@ -80,7 +94,12 @@ export class Track<Place extends Stage<unknown, unknown>> {
         stage.cop = this.grant(stage);
         if (stage.cop === Cop.free) continue;
         stage.crossedAt = now + this.draw(delays.copy);
+        if (mutex) {
+          stage.crossedAt += mutex.excess;
+          stage.decidedAt = now + CONTEST_WINDOW * mutex.gateDelay;
+        }
       }
+      if (mutex && now < stage.decidedAt) this.contest(stage, now, mutex);
       if (stage.crossedAt < next) next = stage.crossedAt;
     }
     return next;
@@ -104,13 +123,30 @@ export class Track<Place extends Stage<unknown, unknown>> {
   private grant(lower: Place): number {
     const upper = lower.above;
     if (upper === undefined) return Cop.free;
-    const { traffic } = this;
-    const canRise =
-      lower.rising !== undefined && upper.rising === undefined && lower.isClear && traffic.mayRise(lower);
-    const canFall =
-      upper.falling !== undefined && lower.falling === undefined && upper.isClear && traffic.mayFall(upper);
+    const canRise = this.canRise(lower, upper);
+    const canFall = this.canFall(lower, upper);
     if (canRise && canFall) return this.delays.ties === 'coin' && this.draw(COIN) ? Cop.up : Cop.down;
     return canFall ? Cop.down : canRise ? Cop.up : Cop.free;
+  }
+
+  private canRise(lower: Place, upper: Place): boolean {
+    const hasRoom = lower.rising !== undefined && upper.rising === undefined;
+    return hasRoom && lower.isClear && this.traffic.mayRise(lower);
+  }
+
+  private canFall(lower: Place, upper: Place): boolean {
+    const hasRoom = upper.falling !== undefined && lower.falling === undefined;
+    return hasRoom && upper.isClear && this.traffic.mayFall(upper);
+  }
+
+  /** The first request still wins, but the closer its rival comes behind it, the later it is across. */
+  private contest(lower: Place, now: number, { gateDelay }: Mutex): void {
+    const upper = lower.above!;
+    if (!(lower.cop === Cop.up ? this.canFall(lower, upper) : this.canRise(lower, upper))) return;
+    const gap = CONTEST_WINDOW - (lower.decidedAt - now) / gateDelay;
+    lower.crossedAt += Math.round(gateDelay * metastability(gap));
+    lower.decidedAt = now;
+    this.traffic.contested?.();
   }
 
   private cross(lower: Place, upper: Place): void {

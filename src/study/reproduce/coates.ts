@@ -210,7 +210,8 @@ const claims: Claim[] = [
     result: "an arbiter's delay, ps (Fig. 12)",
     published: '375, and up to 95 more near a tie',
     standing: 'not-reproducible',
-    criterion: 'the paper gives a logarithmic law but not its constant; our cops take no longer near a tie',
+    criterion:
+      'the paper gives a logarithmic law but not its constant; that of our optional mutex is fitted to this',
   },
 ];
 

@@ -35,6 +35,8 @@ const organisation = {
   writeBackBuffer: fc.boolean(),
   queue: fc.integer({ min: 1, max: 6 }),
   window: fc.constantFrom(1, 3, 16, 40),
+  mutex: fc.constantFrom('ideal', 'ideal', 'arc', 'sf'),
+  gateDelay: fc.constantFrom(0.167, 1, 4),
   predictor: fc.constantFrom('not-taken', 'backward-taken', 'bimodal', 'perfect'),
   memory: fc.constantFrom('perfect', 'perfect', 'perfect', ...memoryNames),
 };
