@@ -21,6 +21,8 @@ export function hasPrologue(program: Program, start: number): boolean {
   for (let address = start, count = 1; count <= PROLOGUE.savesLink; count++) {
     const instruction = program.instructionAt(address);
     if (!instruction || instruction.name === ILLEGAL || !mayFallThrough(instruction)) return false;
+    // Nearly any word is a conditional ARM instruction, and a pool of them may lie just before a real prologue.
+    if (instruction.guard) return false;
     interpreter.execute(instruction, state);
     const [stack] = state.registers[stackPointer.index];
     const hasFrame = stack.kind === 'stack' && stack.offset < 0;

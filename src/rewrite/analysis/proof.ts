@@ -1,4 +1,5 @@
 /** Decides which instructions are certainly code. Everything else stays as it is. */
+import range from 'lodash/range.js';
 import type { Instruction } from '../../../isa/instruction.ts';
 import { ILLEGAL } from '../../../isa/table.ts';
 import type { Flow } from './flow.ts';
@@ -41,7 +42,9 @@ export class Proof {
     survey: Survey,
     private readonly flow: Flow,
   ) {
-    this.data = new Set([...program.declaredData, ...flow.interpreter.accessedCode, ...flow.tableBytes]);
+    // Code that was never reached has literals too.
+    const literals = [...survey.interpreter.literals].flatMap((place) => range(place, place + 4));
+    this.data = new Set([...program.declaredData, ...literals, ...flow.interpreter.accessedCode, ...flow.tableBytes]);
     const isMeant = (address: number): boolean =>
       !flow.interpreter.distances.has(address) && !survey.interpreter.distances.has(address);
     this.used = new Set([...[...flow.interpreter.references].filter(isMeant), ...survey.interpreter.accessedCode]);

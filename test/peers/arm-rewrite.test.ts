@@ -1,0 +1,61 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readExecutable } from '../../src/elf/executable.ts';
+import { markedData } from '../../src/elf/mapping.ts';
+import { readUnwinding } from '../../src/rewrite/analysis/landing-pads.ts';
+import { Program } from '../../src/rewrite/analysis/program.ts';
+import { findBlocks } from '../../src/rewrite/blocks.ts';
+import { outputOf, scratchFolder } from '../support/tools.ts';
+import { expectSameAsQemu } from './agreement.ts';
+import { armGlibc } from './targets/arm.ts';
+
+const folder = scratchFolder();
+const file = join(folder, 'program');
+const read = () => readExecutable(readFileSync(file), file);
+const strip = (how: string) => outputOf(`${armGlibc.prefix}strip`, [how, file]);
+
+function compile(source: string, flags: string) {
+  const keepingLabels = ['-static', '-Wl,--discard-none', '-Wa,--keep-locals'];
+  outputOf(`${armGlibc.prefix}gcc`, [...flags.split(' '), ...keepingLabels, source, '-o', file]);
+  const { elf } = read();
+  const labels = elf.symbols.filter(({ name }) => /^\.L\d+$/.test(name)).map(({ address }) => address);
+  return { labels, data: markedData(elf) };
+}
+
+/** Returns the share of the code that is in blocks. */
+function expectSafeBlocks({ labels, data }: ReturnType<typeof compile>) {
+  const { blocks, codeBytes } = findBlocks(read());
+  const inside = new Set(blocks.flatMap((block) => block.slice(1).map(({ address }) => address)));
+  const covered = new Set(blocks.flat().map(({ address }) => address));
+  expect(labels.filter((address) => inside.has(address))).toEqual([]);
+  expect(data.length).toBeGreaterThan(0);
+  for (const { start, end } of data) {
+    for (let address = start; address < end; address++) expect(covered.has(address)).toBe(false);
+  }
+  return (4 * covered.size) / codeBytes;
+}
+
+test.each(['-O0', '-O2 -fexceptions', '-Os -fno-pie -march=armv4t', '-O2 -fno-pie -march=armv7ve'])(
+  "blocks hide none of the compiler's labels and hold no literal with %s, with symbols or without",
+  (flags) => {
+    // The C file's helpers are RISC-V assembly, but the program need only link.
+    const bare = '-nostdlib -Wl,-e,main,--unresolved-symbols=ignore-all';
+    const truth = compile('test/peers/rewrite/awkward.c', `${flags} ${bare}`);
+    expect(truth.labels.length).toBeGreaterThan(30);
+    for (const how of ['--discard-locals', '--strip-all']) {
+      strip(how);
+      expect(expectSafeBlocks(truth), how).toBeGreaterThan(0.5);
+    }
+  },
+);
+
+test('a stripped program that unwinds and uses the helper page agrees with qemu', async () => {
+  const truth = compile('test/peers/fixtures/arm-runtime.c', '-O2 -fexceptions');
+  strip('--strip-all');
+  const { landingPads, unreadable } = readUnwinding(new Program(read()));
+  expect(landingPads.filter((address) => truth.labels.includes(address))).not.toEqual([]);
+  expect(unreadable).toEqual([]);
+  expect(expectSafeBlocks(truth)).toBeGreaterThan(0.6);
+  await expectSameAsQemu(armGlibc, file, folder);
+});
