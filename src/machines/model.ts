@@ -58,6 +58,8 @@ export interface Follower {
    * that have it and each other as theirs. A model's only prober finds their values straight after its own.
    */
   follow(retired: Retired, previous?: Retired, rest?: readonly Retired[]): Following | undefined;
+  /** What it has counted since it was last asked, for counts that the rule has opened. This spares outcomes. */
+  takeCounts?(): Readonly<Record<string, number>>;
 }
 
 export type Following = (probed: Int32Array, at: number) => number;

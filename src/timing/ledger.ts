@@ -54,6 +54,13 @@ export class Ledger {
     }
   }
 
+  /** Adds to counts, for every seed and no step. */
+  count(amounts: Readonly<Record<string, number>>): void {
+    this.accounts.forEach(({ kind, name }, account) => {
+      if (kind === 'count') for (const totals of this.totals) totals[account] += amounts[name] ?? 0;
+    });
+  }
+
   rowOf(step: number): Float64Array {
     let row = this.byStep.get(step);
     if (!row) this.byStep.set(step, (row = new Float64Array(this.accounts.length)));

@@ -1,7 +1,7 @@
 /** Times a trace on one machine for some seeds, with the fastest runner that suits the machine. */
 import chunk from 'lodash/chunk.js';
 import type { Probe, Step } from '../engine/trace.ts';
-import type { Model } from '../machines/model.ts';
+import type { Follower, Model } from '../machines/model.ts';
 import { directRunner } from './direct.ts';
 import { LanesRunner, spanOf } from './lanes.ts';
 import { Ledger, NO_STEP } from './ledger.ts';
@@ -55,6 +55,7 @@ export class Timing<Slot = unknown> {
   /** What the engine must record beside the trace. */
   readonly probe?: Probe;
   private readonly pieces: Pieces;
+  private readonly followers: readonly Follower[];
   private readonly runners: Runner[];
 
   constructor(model: Model<Slot>, steps: Steps, seedValues: readonly number[], options: RunnerOptions = {}) {
@@ -64,6 +65,7 @@ export class Timing<Slot = unknown> {
     this.ledger = new Ledger(seeds.length, model.factor);
     this.pieces = new Pieces(model, steps.step);
     this.probe = this.pieces.probe;
+    this.followers = Object.values(model.followers ?? {});
     const plans = new Plans(model, (id) => this.pieces.piece(id), steps.originalAddress);
     this.runners = chooseRunners(plans, this.ledger, seeds, options);
   }
@@ -72,6 +74,10 @@ export class Timing<Slot = unknown> {
   feed(trace: Int32Array, probed: Int32Array, isMeasured: boolean): void {
     const followed = this.pieces.follow(trace, probed);
     for (const runner of this.runners) runner.feed(followed, isMeasured);
+    for (const follower of this.followers) {
+      const counts = follower.takeCounts?.();
+      if (counts && isMeasured) this.ledger.count(counts);
+    }
   }
 
   /** By seed: when the machine is ready to fetch the next instruction. */

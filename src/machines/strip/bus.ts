@@ -2,6 +2,7 @@
 import { HIT, Tags } from '../memory/tags.ts';
 import type { Clock } from './clock.ts';
 import type { Given } from './parameters.ts';
+import { StallLog } from './stalls.ts';
 
 const L2_BLOCK_BYTES = 64;
 
@@ -9,6 +10,7 @@ const L2_BLOCK_BYTES = 64;
 export class Bus {
   now = 0;
   cycles = 0;
+  readonly stalls: StallLog;
   private free = 0;
   private readonly l2?: Tags;
 
@@ -22,6 +24,7 @@ export class Bus {
       lineBytes: L2_BLOCK_BYTES,
       replacement: 'lru',
     } as const;
+    this.stalls = new StallLog(clock);
     this.l2 = clock.l2Miss > 0 ? new Tags(geometry) : undefined;
   }
 
@@ -38,6 +41,7 @@ export class Bus {
   stopUntil(ready: number): number {
     const stop = ready > this.now ? this.clock.stopFor(ready - this.now) + this.clock.fill : 0;
     this.now += stop;
+    this.stalls.external += stop;
     return stop;
   }
 }

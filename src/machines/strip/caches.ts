@@ -1,8 +1,8 @@
 /** One side's L0 and L1 caches, with tagged predictive prefetching (chapter 4 of the thesis). */
 import { Victims } from '../memory/tags.ts';
 import type { Bus } from './bus.ts';
+import type { SideCounts } from './counts.ts';
 import type { Given } from './parameters.ts';
-import { eventsOf, type Histories, type SideEvents, type SideName } from './stalls.ts';
 
 /** No block, line or entry. */
 export const NONE = -1;
@@ -50,14 +50,12 @@ export class Caches {
   /** The block on its way to L0, and the running cycle in which it arrives. */
   private prefetching = NONE;
   private arrival = 0;
-  private readonly events: SideEvents;
 
   constructor(
-    side: SideName,
     entries: number,
     given: Pick<Given, 'l1Bytes' | 'blockBytes' | 'prefetch'>,
     private readonly bus: Bus,
-    private readonly histories: Histories,
+    private readonly counts: SideCounts,
   ) {
     const lines = given.l1Bytes / given.blockBytes;
     this.lineMask = lines - 1;
@@ -70,7 +68,6 @@ export class Caches {
     this.victims = entries > MOST_LRU_BLOCKS ? new Victims() : undefined;
     this.prefetches = given.prefetch !== 'none';
     this.predicts = given.prefetch === 'predictive';
-    this.events = eventsOf(side);
   }
 
   /** Nothing else can tell when a prefetch arrived, so it is put in place only here, and in a stall. */
@@ -90,7 +87,6 @@ export class Caches {
     let stop = 0;
     if (result === MISS) {
       stop = this.bus.stopUntil(this.reference(block, false));
-      this.histories.noteStop(stop);
       this.place(block, FRESH);
     }
     this.use(this.entryOf(block));
@@ -109,10 +105,13 @@ export class Caches {
       this.use(entry);
       return HIT;
     }
-    const isOnItsWay = block === this.prefetching;
-    if (!isOnItsWay) this.prefetching = NONE;
-    this.histories.note(isOnItsWay ? this.events.waits : this.events.misses);
-    return isOnItsWay ? WAIT : MISS;
+    if (block === this.prefetching) {
+      this.counts.waits++;
+      return WAIT;
+    }
+    this.prefetching = NONE;
+    this.counts.misses++;
+    return MISS;
   }
 
   private entryOf(block: number): number {
@@ -127,14 +126,14 @@ export class Caches {
     this.usedAt[entry] = ++this.uses;
     this.settled = this.held[entry];
     this.freshness[entry] = USED;
-    if (freshness === PREFETCHED) this.histories.note(this.events.prefetchesUsed);
+    if (freshness === PREFETCHED) this.counts.prefetchesUsed++;
     if (freshness === USED || !this.prefetches) return;
     const line = this.predicts ? this.predictions[entry] : NONE;
     // Whatever now occupies the predicted line is fetched, so a prediction never misses in L1.
     const target = line === NONE ? this.held[entry] + 1 : this.blocks[line];
     this.prefetching = this.reference(target, true) <= this.bus.now ? target : NONE;
     this.arrival = this.bus.cycles + PREFETCH_CYCLES;
-    if (this.prefetching !== NONE) this.histories.note(this.events.prefetches);
+    if (this.prefetching !== NONE) this.counts.prefetches++;
   }
 
   /** Reads L1, and returns when the block is there. A miss after a prefetch replaces that wrong guess. */
@@ -151,8 +150,8 @@ export class Caches {
 
   private bringIn(block: number, line: number): void {
     const copiesBack = this.dirty[line] === 1;
-    this.histories.note(this.events.transfers);
-    if (copiesBack) this.histories.note(this.events.writeBacks);
+    this.counts.transfers++;
+    if (copiesBack) this.counts.writeBacks++;
     this.readyAt[line] = this.bus.transfer(block, copiesBack);
     this.blocks[line] = block;
     this.followedBy[line] = NONE;

@@ -30,7 +30,7 @@ function model(given: Given, { registers }: Context): Model<Slot> {
       const slots: Slot[] = cyclesOf(retired, outcomes, given);
       if (slots.length === 0) return [];
       if (!hierarchy) return memory.mark(slots, retired, outcomes, ({ access }) => access !== undefined);
-      return slots.with(0, { ...slots[0], stalls: hierarchy.stallsOf(retired, slots, outcomes.hierarchy) });
+      return slots.with(0, { ...slots[0], stalls: hierarchy.stallsOf(outcomes.hierarchy) });
     },
     recurrence: {
       // Nothing bounds a wait for the bus, as prefetches can queue on it.

@@ -9,10 +9,11 @@ import { predictionOf } from '../predictor.ts';
 import { Bus } from './bus.ts';
 import { NONE } from './caches.ts';
 import type { Clock } from './clock.ts';
+import { Counts } from './counts.ts';
 import { WithL0, WithoutL0, type Level } from './levels.ts';
 import type { Given } from './parameters.ts';
-import { cyclesOf, type Cycles } from './slots.ts';
-import { Histories, type Stalls } from './stalls.ts';
+import { cyclesOf } from './slots.ts';
+import type { Stalls } from './stalls.ts';
 
 /** The last instruction has four stages to go. */
 export const DRAIN_CYCLES = 4;
@@ -24,6 +25,8 @@ class Script {
   readonly fetches: number[] = [];
   /** Twice the place of each slot's address among the probed values, plus 1 for a store; or NONE. */
   readonly accesses: number[] = [];
+  fetchCount = 0;
+  accessCount = 0;
   /** What its first slot reads, and what its last loads. */
   reads: readonly number[] = [];
   loads: readonly number[] = [];
@@ -32,6 +35,8 @@ class Script {
     this.periods.push(period);
     this.fetches.push(fetch);
     this.accesses.push(access);
+    this.fetchCount += Number(fetch !== NONE);
+    this.accessCount += Number(access !== NONE);
   }
 
   /** All but a few cycles of a long wait meet no access and no prefetch, so they can be one long cycle. */
@@ -49,7 +54,7 @@ function usesLoad(loads: readonly number[], reads: readonly number[]): boolean {
 
 export class Hierarchy implements Follower {
   readonly probe = dataAddresses;
-  private readonly histories = new Histories();
+  private readonly counts = new Counts();
   private readonly bus: Bus;
   private readonly level: Level;
   private readonly blockBits: number;
@@ -66,7 +71,7 @@ export class Hierarchy implements Follower {
     private readonly clock: Clock,
   ) {
     this.bus = new Bus(clock, given);
-    this.level = new (given.l0Blocks ? WithL0 : WithoutL0)(given, this.bus, this.histories);
+    this.level = new (given.l0Blocks ? WithL0 : WithoutL0)(given, this.bus, this.counts);
     this.blockBits = Math.log2(given.blockBytes);
     this.predictor = predictionOf(given.predictor).followers.predictor;
     this.periods = Float64Array.of(clock.min, clock.min);
@@ -84,20 +89,18 @@ export class Hierarchy implements Follower {
     return (probed, at) => this.play(scripts[isWrong(probed, at)], probed, at);
   }
 
-  /** An instruction's own accesses, and what its outcome says has happened. */
-  stallsOf({ annulled }: Retired, cycles: readonly Cycles[], outcome: number): Stalls {
-    const { events, external } = this.histories.stallsOf(outcome);
-    const accesses = cycles.filter(({ access }) => access !== undefined).length;
-    return {
-      external,
-      events: { ...events, 'fetch.accesses': Number(!annulled), 'data.accesses': accesses },
-    };
+  stallsOf(outcome: number): Stalls {
+    return this.bus.stalls.stallsOf(outcome);
+  }
+
+  takeCounts(): Record<string, number> {
+    return this.counts.take();
   }
 
   /** Makes the accesses that are still in the pipeline when the program ends. */
   drain(): Stalls {
     for (let cycle = 0; cycle < DRAIN_CYCLES; cycle++) this.run(this.bubble, new Int32Array(), 0);
-    return this.histories.stallsOf(this.histories.take());
+    return this.stallsOf(this.bus.stalls.take());
   }
 
   private scriptOf(instructions: readonly Retired[], outcomes: Outcomes): Script {
@@ -125,7 +128,9 @@ export class Hierarchy implements Follower {
     if (usesLoad(this.justLoaded, script.reads)) this.run(this.bubble, probed, at);
     this.justLoaded = script.loads;
     this.run(script, probed, at);
-    return this.histories.take();
+    this.counts.fetch.accesses += script.fetchCount;
+    this.counts.data.accesses += script.accessCount;
+    return this.bus.stalls.take();
   }
 
   /** A slot is fetched in its first cycle, sets the period of its third, and reaches memory in its fourth. */

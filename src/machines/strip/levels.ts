@@ -2,8 +2,8 @@
 import { DIRTY_MISS, HIT as TAG_HIT, Tags } from '../memory/tags.ts';
 import type { Bus } from './bus.ts';
 import { Caches, HIT, MISS, NONE } from './caches.ts';
+import type { Counts, SideCounts } from './counts.ts';
 import type { Given } from './parameters.ts';
-import { eventsOf, L1_CYCLE, WAIT_CYCLE, type Histories, type SideEvents } from './stalls.ts';
 
 export interface Level {
   /** One running cycle. `fetch` is a block, and `access` twice one, plus 1 for a store. Either can be NONE. */
@@ -18,10 +18,10 @@ export class WithL0 implements Level {
   constructor(
     given: Given,
     private readonly bus: Bus,
-    private readonly histories: Histories,
+    private readonly counts: Counts,
   ) {
-    this.fetch = new Caches('fetch', given.l0Blocks!.fetch, given, bus, histories);
-    this.data = new Caches('data', given.l0Blocks!.data, given, bus, histories);
+    this.fetch = new Caches(given.l0Blocks!.fetch, given, bus, counts.fetch);
+    this.data = new Caches(given.l0Blocks!.data, given, bus, counts.data);
   }
 
   cycle(fetch: number, access: number): void {
@@ -32,9 +32,16 @@ export class WithL0 implements Level {
   }
 
   private stall(fetch: number, forFetch: number, data: number, forData: number): void {
-    const misses = forData === MISS || forFetch === MISS;
-    this.bus.now += misses ? this.bus.clock.l1 : this.bus.clock.min;
-    this.histories.note(misses ? L1_CYCLE : WAIT_CYCLE);
+    const { bus, counts } = this;
+    if (forData === MISS || forFetch === MISS) {
+      bus.now += bus.clock.l1;
+      bus.stalls.missCycles++;
+      counts.cycles.l1++;
+    } else {
+      bus.now += bus.clock.min;
+      bus.stalls.waitCycles++;
+      counts.cycles.wait++;
+    }
     this.data.land();
     this.fetch.land();
     if (forData !== HIT) this.data.serve(data, forData);
@@ -44,33 +51,32 @@ export class WithL0 implements Level {
 
 /** MIPS-X: L1 is in the pipeline, and buffers hide its copy-backs. */
 export class WithoutL0 implements Level {
-  private readonly fetch: { readonly tags: Tags; readonly events: SideEvents };
-  private readonly data: typeof this.fetch;
+  private readonly fetch: Tags;
+  private readonly data: Tags;
   private readonly blockBytes: number;
 
   constructor(
     { l1Bytes: bytes, l1Ways: ways, blockBytes: lineBytes }: Given,
     private readonly bus: Bus,
-    private readonly histories: Histories,
+    private readonly counts: Counts,
   ) {
     const geometry = { bytes, ways, lineBytes, replacement: 'lru' } as const;
-    this.fetch = { tags: new Tags(geometry), events: eventsOf('fetch') };
-    this.data = { tags: new Tags(geometry), events: eventsOf('data') };
+    this.fetch = new Tags(geometry);
+    this.data = new Tags(geometry);
     this.blockBytes = lineBytes;
   }
 
   cycle(fetch: number, access: number): void {
-    if (access !== NONE) this.reach(this.data, access >> 1, access & 1);
-    if (fetch !== NONE) this.reach(this.fetch, fetch, 0);
+    if (access !== NONE) this.reach(this.data, this.counts.data, access >> 1, access & 1);
+    if (fetch !== NONE) this.reach(this.fetch, this.counts.fetch, fetch, 0);
   }
 
-  private reach({ tags, events }: typeof this.fetch, block: number, written: number): void {
+  private reach(tags: Tags, counts: SideCounts, block: number, written: number): void {
     const result = tags.access(Math.imul(block, this.blockBytes), written);
     if (result === TAG_HIT) return;
-    const { bus, histories } = this;
-    histories.note(events.misses);
-    histories.note(events.transfers);
-    if (result === DIRTY_MISS) histories.note(events.writeBacks);
-    histories.noteStop(bus.stopUntil(bus.transfer(block, false)));
+    counts.misses++;
+    counts.transfers++;
+    if (result === DIRTY_MISS) counts.writeBacks++;
+    this.bus.stopUntil(this.bus.transfer(block, false));
   }
 }

@@ -6,12 +6,13 @@ import { TICKS_PER_UNIT } from '../delay.ts';
 import type { Memory, MemoryUse } from '../memory/index.ts';
 import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
 import { cells, type Clock } from './clock.ts';
+import { openCounts } from './counts.ts';
 import { DRAIN_CYCLES, type Hierarchy } from './hierarchy.ts';
 import type { Cycles } from './slots.ts';
-import { openStallCounters, type Stalls } from './stalls.ts';
+import type { Stalls } from './stalls.ts';
 
 export interface Slot extends Cycles, MemoryUse {
-  /** What the native hierarchy did from this instruction on. Only its first slot has this. */
+  /** What the native hierarchy adds, from this instruction to the end of its step. Only its first slot has this. */
   readonly stalls?: Stalls;
 }
 
@@ -39,7 +40,7 @@ export function stripRule<Time>(pipeline: Pipeline, algebra: Algebra<Time>): Rul
   const native = hierarchy && {
     l1: cause('memory'),
     external: cause('external'),
-    count: openStallCounters(algebra),
+    count: openCounts(algebra, constant),
   };
 
   function spend(account: typeof issue, length: Time): void {
@@ -50,10 +51,8 @@ export function stripRule<Time>(pipeline: Pipeline, algebra: Algebra<Time>): Rul
 
   function stall(stalls?: Stalls): void {
     if (!native || !stalls) return;
-    const { 'cycles.l1': misses = 0, 'cycles.wait': waits = 0 } = stalls.events;
-    spend(native.l1, constant(misses * clock.l1 + waits * clock.min));
+    spend(native.l1, constant(stalls.l1));
     spend(native.external, constant(stalls.external));
-    native.count(stalls);
   }
 
   function awaitLoad({ reads }: Slot): void {
@@ -88,6 +87,7 @@ export function stripRule<Time>(pipeline: Pipeline, algebra: Algebra<Time>): Rul
 
   function drain(): Time {
     stall(hierarchy?.drain());
+    if (hierarchy) native?.count(hierarchy.takeCounts());
     spend(drained, constant(DRAIN_CYCLES * clock.min));
     cycles.min.add(constant(DRAIN_CYCLES));
     return now.get();

@@ -1,0 +1,43 @@
+/** What the native hierarchy counts. None of it decides a time, so it stays out of the outcomes. */
+import type { Meter } from '../model.ts';
+
+/** A miss is in the first cache that there is. A wait is for a block that is already on its way. */
+export class SideCounts {
+  accesses = 0;
+  misses = 0;
+  waits = 0;
+  prefetches = 0;
+  prefetchesUsed = 0;
+  transfers = 0;
+  writeBacks = 0;
+}
+
+export class Counts {
+  readonly cycles = { l1: 0, wait: 0 };
+  readonly fetch = new SideCounts();
+  readonly data = new SideCounts();
+
+  /** Returns them by name, as in `fetch.misses`, and starts afresh. */
+  take(): Record<string, number> {
+    const taken: Record<string, number> = {};
+    for (const [group, counts] of Object.entries(this) as [string, Record<string, number>][]) {
+      for (const name in counts) [taken[`${group}.${name}`], counts[name]] = [counts[name], 0];
+    }
+    return taken;
+  }
+}
+
+/** Returns a way to add to them from within a rule. */
+export function openCounts<Time>({ count, derive }: Meter<Time>, constant: (value: number) => Time) {
+  const accounts = new Map(Object.keys(new Counts().take()).map((name) => [name, count(name)]));
+  for (const side of ['fetch', 'data']) {
+    derive(`${side}.missRatio`, (counts) => counts[`${side}.misses`] / (counts[`${side}.accesses`] || 1));
+    // The thesis calls this FUP.
+    derive(`${side}.unusedPrefetchRatio`, (counts) => {
+      const [made, used] = [counts[`${side}.prefetches`], counts[`${side}.prefetchesUsed`]];
+      return made > used ? 1 - used / made : 0;
+    });
+  }
+  return (counts: Readonly<Record<string, number>>): void =>
+    accounts.forEach((account, name) => account.add(constant(counts[name])));
+}
