@@ -68,6 +68,9 @@ export function toDelay(spec: DelaySpec, scale = 1): Delay {
     : { kind: 'falling', min, max, mean: (2 * min + max) / 3 };
 }
 
+/** In the machine's unit. */
+export const meanOf = (spec: DelaySpec): number => toDelay(spec).mean / TICKS_PER_UNIT;
+
 export const inMode = (mode: DelayMode, delay: Delay): Delay =>
   mode === 'random' ? delay : fixed(Math.round(delay[mode]));
 

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import type { Isa } from '../../isa/instruction.ts';
 import type { Target } from '../../scheduler/target.ts';
-import { delaySchema } from './distribution.ts';
+import { delaySchema, duration } from './distribution.ts';
 import type { Model } from './model.ts';
 import type { Technology } from './technology.ts';
 
@@ -19,6 +19,9 @@ export const parameter = <Schema extends z.ZodType>(
 ): Schema => schema.meta({ description, unit });
 
 export const delay = (description: string): typeof delaySchema => parameter(delaySchema, description, TIME);
+
+/** A time that cannot be a distribution. */
+export const lasting = (description: string): typeof duration => parameter(duration, description, TIME);
 
 /** Every machine has these. */
 export const clockParameters = {
@@ -79,6 +82,8 @@ export interface Design<Given = Record<string, unknown>, Complete = Given> {
 
 export interface Preset {
   readonly summary: string;
+  /** Author, title and year, if not the family's. */
+  readonly paper?: string;
   readonly design: Design;
   readonly values: Readonly<Record<string, unknown>>;
   /** The parameters whose values the paper gives. The others are our assumptions. */
@@ -100,7 +105,7 @@ export interface Family {
 /** Checks a preset's values against its design's types. */
 export const preset = <Given, Complete>(
   design: Design<Given, Complete>,
-  facts: Pick<Preset, 'summary' | 'unit' | 'delaysFrom'> & {
+  facts: Pick<Preset, 'summary' | 'paper' | 'unit' | 'delaysFrom'> & {
     values: NoInfer<Given>;
     published: (keyof NoInfer<Given> & string)[];
     onlyUnchanged?: (keyof NoInfer<Given> & string)[];

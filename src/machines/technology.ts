@@ -56,6 +56,12 @@ const varying: Technology = {
 
 export const technologies = { generic, varying };
 
+/** Every machine that has one of these parameters gets the same. Not all can predict, so none does. */
+export const commonChoices = ({ nsPerUnit }: Technology): Record<string, unknown> => ({
+  nsPerUnit,
+  predictor: 'not-taken',
+});
+
 /** What a clocked or matched-delay stage must allow for. */
 export const worst = (spec: DelaySpec): number => toDelay(spec).max / TICKS_PER_UNIT;
 
@@ -91,6 +97,10 @@ export function worstSteps(technology: Technology): Record<Step, number> {
     write: worst(registerWrite),
   };
 }
+
+/** The clock of a machine that makes one such step in a cycle. */
+export const stepPeriod = (technology: Technology): number =>
+  clocked(technology, Math.max(...Object.values(worstSteps(technology))));
 
 /** The worst case of each operation that outlasts an ordinary stage. */
 export const worstLongOperations = ({ multiply, divide, float }: Technology): Record<LongKind, number> =>

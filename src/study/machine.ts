@@ -2,10 +2,12 @@
 import { existsSync } from 'node:fs';
 import isEqual from 'lodash/isEqual.js';
 import omit from 'lodash/omit.js';
+import pick from 'lodash/pick.js';
 import type { Target } from '../../scheduler/target.ts';
 import { families } from '../machines/families.ts';
 import { clockParameters, type Clocks, type Context, type Preset } from '../machines/family.ts';
 import type { Model } from '../machines/model.ts';
+import { commonChoices } from '../machines/technology.ts';
 import { UserError } from '../support/errors.ts';
 import { matchName, suggest } from '../support/names.ts';
 import { readYaml } from '../support/yaml.ts';
@@ -93,7 +95,8 @@ function deriveFrom({ values: technology }: NamedTechnology, { preset, base, cha
   const decided = design.derive(technology, values);
   const others = changes.filter(({ key }) => !Object.hasOwn(decided, parameterIn(design.schema, key) ?? ''));
   const shaped = withChanges(design.schema, { ...values, ...decided }, others, base);
-  return { nsPerUnit: technology.nsPerUnit, ...design.derive(technology, shaped) };
+  const common = pick(commonChoices(technology), Object.keys(design.schema.shape));
+  return { ...design.derive(technology, shaped), ...common };
 }
 
 function dropIfChanged({ values, onlyUnchanged = [] }: Preset, given: Values): Values {

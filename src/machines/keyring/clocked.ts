@@ -8,7 +8,7 @@ import { memoryFrom, memoryOf, memoryParameters, type Memory } from '../memory/i
 import { predictorParameter } from '../predictor.ts';
 import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
 import { isLong, longKinds } from '../slots.ts';
-import { clocked, periodsIn, worstLongOperations, worstSteps } from '../technology.ts';
+import { clocked, periodsIn, stepPeriod, worstLongOperations } from '../technology.ts';
 import { energyParameter, estimateEnergy } from './energy.ts';
 import { slotting, type Slot } from './slots.ts';
 
@@ -106,7 +106,7 @@ export const clockedDesign: Design<Parameters> = {
     };
   },
   derive(technology) {
-    const period = clocked(technology, Math.max(...Object.values(worstSteps(technology))));
+    const period = stepPeriod(technology);
     const lost = (length: number): number => periodsIn(clocked(technology, length), period) - 1;
     // These have KeyV's six stages, and resolve a branch in the fourth.
     const shape = { period, loadUse: 1, branchPenalty: 3, fill: 4 };

@@ -1,76 +1,79 @@
-/** The parameters of Sotelo's micronet, and the model that follows from them. */
+/** The model that follows from the parameters of Sotelo's micronet. */
 import mapValues from 'lodash/mapValues.js';
-import * as z from 'zod';
-import type { OperationKind } from '../../../isa/instruction.ts';
-import { unitClassOf, type Target } from '../../../scheduler/target.ts';
-import { anyRandom, either, inMode, sumOfLongest, toDelay, type Delay } from '../delay.ts';
-import { probability } from '../distribution.ts';
-import { clockParameters, delay, parameter, type Context, type Design } from '../family.ts';
+import pick from 'lodash/pick.js';
+import type { Target } from '../../../scheduler/target.ts';
+import { anyRandom, either, fixed, inMode, meanOf, sumOfLongest, ticks, toDelay, type Delay } from '../delay.ts';
+import type { DelaySpec } from '../distribution.ts';
+import { withCounterAt, type Context, type Design } from '../family.ts';
+import { memoryOf } from '../memory/index.ts';
 import type { Model } from '../model.ts';
+import { slotsFlushedAfter } from '../slots.ts';
+import { derive, schema, type Parameters } from './parameters.ts';
 import { micronetRule } from './rule.ts';
-import { slotsOf, type Slot } from './slots.ts';
-
-const scale = z.number().positive().max(1000);
-
-const schema = z.strictObject({
-  nAU: parameter(z.int().min(1).max(8), 'arithmetic units, and pairs of read buses'),
-  delays: parameter(
-    z.enum(['random', 'min', 'max', 'mean']),
-    'draw each delay, or take its min, max or mean',
-  ),
-  issue: delay('issuing an instruction'),
-  read: delay('reading its operands'),
-  write: delay('writing its result back'),
-  recovery: delay('the rest that every component takes after each use'),
-  arithmetic: delay('add, subtract, move, constants and addresses'),
-  logic: delay('logic, shift, compare and no-op'),
-  float: delay('floating point, but for divide and square root'),
-  floatDivide: delay('floating-point divide and square root'),
-  hit: delay('a load or store that hits'),
-  miss: delay('a load or store that misses'),
-  pMiss: parameter(probability, 'the chance of a miss, whatever the address'),
-  mulScale: parameter(scale, 'how many times as long as an add a multiply takes'),
-  divScale: parameter(scale, 'how many times as long as an add a divide takes'),
-  splitCompare: parameter(z.boolean(), 'a branch on two registers first compares them in the logic unit'),
-  ...clockParameters,
-});
-
-type Parameters = z.infer<typeof schema>;
+import { control, slotsOf, type Mapping, type Slot } from './slots.ts';
 
 const target = ({ nAU }: Parameters): Target => ({
   units: { arithmetic: nAU, logic: 1, float: 1, memory: 1 },
 });
 
-function model(given: Parameters, context: Context): Model<Slot> {
-  const delays = mapValues(
-    {
-      issue: toDelay(given.issue),
-      read: toDelay(given.read),
-      write: toDelay(given.write),
-      recovery: toDelay(given.recovery),
-      arithmetic: toDelay(given.arithmetic),
-      logic: toDelay(given.logic),
-      float: toDelay(given.float),
-      memory: either(toDelay(given.hit), toDelay(given.miss), given.pMiss),
-      multiply: toDelay(given.arithmetic, given.mulScale),
-      divide: toDelay(given.arithmetic, given.divScale),
-      floatDivide: toDelay(given.floatDivide),
-    },
-    (drawn) => inMode(given.delays, drawn),
-  );
-  const latencyOf = (kind: OperationKind): Delay =>
-    delays[kind === 'multiply' || kind === 'divide' || kind === 'floatDivide' ? kind : unitClassOf(kind)!];
-  const mapping = { latencyOf, compareResult: given.splitCompare ? context.registers : undefined };
-  const machine = { ...delays, ...target(given), readPairs: given.nAU, registers: context.registers + 1 };
+function delaysOf(given: Parameters) {
+  const { arithmetic, logic, delays: mode } = given;
+  const period = ticks(given.period ?? 0);
+  const onClock = (delay: Delay): Delay => (period ? fixed(period * Math.ceil(delay.max / period)) : delay);
+  const timed = (spec: DelaySpec, scale?: number): Delay => inMode(mode, onClock(toDelay(spec, scale)));
+  // Even a clocked machine can tell a hit from a miss.
+  const hitOrMiss = inMode(mode, either(onClock(toDelay(given.hit)), onClock(toDelay(given.miss)), given.pMiss));
+  const access = hitOrMiss.kind === 'fixed' ? onClock(hitOrMiss) : hitOrMiss;
+  const units = {
+    ...{ add: arithmetic, move: given.move ?? arithmetic },
+    ...{ nop: logic, logic, shift: given.shift ?? logic, compare: given.compare ?? logic },
+    ...pick(given, 'float', 'floatDivide'),
+  };
   return {
-    isRandom: anyRandom(Object.values(delays)),
-    slotsOf: (retired) => slotsOf(retired, mapping),
+    ...mapValues(pick(given, 'issue', 'read', 'write', 'branch', 'redirect'), (spec) => timed(spec)),
+    recovery: timed(period ? 0 : given.recovery),
+    latencies: {
+      ...mapValues(units, (spec) => timed(spec)),
+      multiply: timed(given.multiply ?? arithmetic, given.mulScale),
+      divide: timed(given.divide ?? arithmetic, given.divScale),
+      load: access,
+      store: access,
+    },
+  };
+}
+
+function model(given: Parameters, { registers }: Context): Model<Slot> {
+  const { latencies, ...steps } = delaysOf(given);
+  const period = given.period ?? undefined;
+  const memory = memoryOf(given, { fetchHit: meanOf(given.issue), dataHit: meanOf(given.hit), period });
+  const comparesFirst: Mapping['comparesFirst'] = (branch) => given.splitCompare && !!branch.comparesRegisters;
+  const mapping = { comparesFirst, spare: registers, memory };
+  const machine = { ...steps, latencies, ...target(given), readPairs: given.nAU, registers: registers + 1, memory };
+  const longestUnit = Math.max(...Object.values(latencies).map(({ max }) => max));
+  const longest = sumOfLongest(Object.values(steps)) + 3 * steps.recovery.max + longestUnit + memory.reach;
+  return {
+    isRandom: anyRandom([...Object.values(steps), ...Object.values(latencies)]),
+    followers: memory.followers,
+    slotsOf(retired, outcomes) {
+      const redirects = steps.redirect.max > 0 && slotsFlushedAfter(retired, 1) > 0;
+      return [...slotsOf(retired, outcomes, mapping), ...(redirects ? [control('redirect')] : [])];
+    },
     recurrence: {
       // One operation can be in a unit, one in front of it on each pair of buses, and one at issue.
-      reach: (given.nAU + 2) * (sumOfLongest(Object.values(delays)) + 3 * delays.recovery.max),
+      reach: (given.nAU + 2) * longest,
       rule: (algebra) => micronetRule(machine, algebra),
     },
   };
 }
 
-export const soteloDesign: Design<Parameters> = { schema, complete: (given) => given, model, target };
+export const soteloDesign: Design<Parameters> = {
+  schema,
+  complete: (given) => withCounterAt(given.period ?? 1, given),
+  model,
+  derive,
+  target,
+  warnings: ({ memory, pMiss }) =>
+    memory === 'perfect' || pMiss === 0
+      ? []
+      : [`this micronet's random misses come on top of those of ${memory}: --set pMiss=0 leaves only the latter`],
+};

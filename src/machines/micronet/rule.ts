@@ -1,30 +1,34 @@
 /** Sotelo's micronet: in-order issue, out-of-order completion, register locks and no forwarding. */
-import { unitClasses, type UnitClass } from '../../../scheduler/target.ts';
+import type { OperationKind } from '../../../isa/instruction.ts';
+import { unitClasses, unitClassOf, type UnitClass } from '../../../scheduler/target.ts';
 import type { Delay } from '../delay.ts';
+import type { Memory } from '../memory/index.ts';
 import type { Account } from '../model.ts';
 import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
 import { Pool } from './pool.ts';
-import type { Slot } from './slots.ts';
+import type { Slot, Work } from './slots.ts';
 
-export interface Micronet {
+export interface Micronet extends Readonly<Record<'issue' | 'read' | 'write' | 'branch' | 'redirect', Delay>> {
   readonly registers: number;
   readonly units: Readonly<Record<UnitClass, number>>;
   readonly readPairs: number;
-  readonly issue: Delay;
-  readonly read: Delay;
-  readonly write: Delay;
   /** After each use, every component rests for this long. */
   readonly recovery: Delay;
+  /** For each kind that goes to a unit. */
+  readonly latencies: Readonly<Partial<Record<OperationKind, Delay>>>;
+  readonly memory: Memory;
 }
 
 export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, max, min, less, equal, choose, draw, time, label, cause } = algebra;
+  const { constant, plus, minus, max, less, equal, choose, draw, time, label, cause } = algebra;
   const zero = constant(0);
   const recovered = (used: Time): Time => plus(used, draw(machine.recovery));
 
   const issueFree = time();
-  const allDone = time();
   const registers = Array.from({ length: machine.registers }, () => ({ unlocked: time(), writer: label() }));
+  const locks = registers.map(({ unlocked }) => unlocked);
+  /** The end of the work that locks no register. */
+  const storesDone = time();
   // A pair of read buses is held while its operands wait in front of a busy unit.
   const readPairs = new Pool(algebra, machine.readPairs, () => ({
     free: time(),
@@ -45,12 +49,19 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     busyUnit: unitClasses.map((name) => cause(`unit.${name}`)),
     drain: cause('drain'),
   };
+  const memory = machine.memory.ports(algebra);
   const working = unitClasses.map((name) => algebra.busy(name, machine.units[name]));
 
   function chargeByClass(accounts: Account<Time>[], unitClass: Time, amount: Time): void {
     accounts.forEach((account, index) =>
       account.add(choose(equal(unitClass, constant(index)), amount, zero)),
     );
+  }
+
+  function holdIssue(until: Time, reason: Account<Time>): Time {
+    reason.add(minus(until, issueFree.get()));
+    issueFree.set(until);
+    return until;
   }
 
   function waitForRegisters({ kind, reads, writes }: Slot): Time {
@@ -63,14 +74,14 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     });
     if (kind === 'branch') causes.branch.add(minus(readable, start));
     else chargeByClass(causes.operandFrom, awaited, minus(readable, start));
-    const writable = latest(
-      algebra,
-      readable,
-      writes.map((register) => registers[register].unlocked),
-    );
+    const destinations = writes.filter((register) => !reads.includes(register));
+    const writable = latest(algebra, readable, destinations.map((register) => locks[register]));
     causes.destination.add(minus(writable, readable));
     return writable;
   }
+
+  const waitForEverything = (): Time =>
+    holdIssue(latest(algebra, issueFree.get(), [storesDone, ...locks]), causes.drain);
 
   function issueAt(start: Time): Time {
     const issued = plus(start, draw(machine.issue));
@@ -79,69 +90,72 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     return issued;
   }
 
-  function waitForEverything(): Time {
-    const done = max(issueFree.get(), allDone.get());
-    causes.drain.add(minus(done, issueFree.get()));
-    return done;
-  }
-
-  function advance(slot: Slot): void {
-    if (slot.kind === 'barrier') return void issueAt(waitForEverything());
-    const unlocked = waitForRegisters(slot);
-    if (slot.kind === 'issue') return void issueAt(unlocked);
-
-    const pair = readPairs.firstFree();
-    const start = max(unlocked, pair.free.get());
-    const heldUp = max(zero, minus(min(start, pair.heldUntil.get()), max(unlocked, pair.heldFrom.get())));
-    chargeByClass(causes.busyUnit, pair.heldFor.get(), heldUp);
-    causes.bus.add(minus(minus(start, unlocked), heldUp));
-    const operandsRead = plus(issueAt(start), draw(machine.read));
-    pair.heldFrom.set(operandsRead);
-
-    if (slot.kind !== 'work') {
-      pair.heldUntil.set(operandsRead);
-      pair.free.set(recovered(operandsRead));
-      const resolved = max(issueFree.get(), operandsRead);
-      causes.branch.add(minus(resolved, issueFree.get()));
-      return issueFree.set(resolved);
-    }
-
-    const unitClass = unitClasses.indexOf(slot.unit);
+  /** Returns when the unit accepts the operands. */
+  function execute(slot: Work, unitClass: number, operandsRead: Time): Time {
     const unit = units[unitClass].firstFree();
     const accepted = max(operandsRead, unit.free.get());
-    pair.heldUntil.set(accepted);
-    pair.heldFor.set(constant(unitClass));
-    pair.free.set(recovered(accepted));
-
-    const latency = draw(slot.latency);
+    const latency = plus(draw(machine.latencies[slot.operation]!), memory.data(slot, accepted));
     working[unitClass].add(latency);
     const computed = plus(accepted, latency);
     const released = slot.writes.length > 0 ? max(computed, unit.writeBusFree.get()) : computed;
     unit.free.set(recovered(released));
-    const done = slot.writes.length > 0 ? plus(released, draw(machine.write)) : released;
-    if (slot.writes.length > 0) unit.writeBusFree.set(recovered(done));
-    for (const register of slot.writes) {
-      registers[register].unlocked.set(done);
-      registers[register].writer.set(constant(unitClass));
+    if (slot.writes.length === 0) storesDone.set(max(storesDone.get(), released));
+    else {
+      const written = plus(released, draw(machine.write));
+      unit.writeBusFree.set(recovered(written));
+      for (const register of slot.writes) {
+        registers[register].unlocked.set(written);
+        registers[register].writer.set(constant(unitClass));
+      }
     }
-    allDone.set(max(allDone.get(), done));
+    return accepted;
   }
+
+  function advance(slot: Slot): void {
+    if (slot.fetches) holdIssue(plus(issueFree.get(), memory.fetch(slot, issueFree.get())), memory.cause);
+    if (slot.kind === 'redirect')
+      return void holdIssue(plus(issueFree.get(), draw(machine.redirect)), causes.branch);
+    if (slot.kind === 'barrier') return void issueAt(waitForEverything());
+    const unlocked = waitForRegisters(slot);
+    if (slot.kind === 'jump' || slot.kind === 'skipped') return void issueAt(unlocked);
+
+    const pair = readPairs.firstFree();
+    const start = max(unlocked, pair.free.get());
+    const heldUp = max(zero, minus(pair.heldUntil.get(), max(unlocked, pair.heldFrom.get())));
+    chargeByClass(causes.busyUnit, pair.heldFor.get(), heldUp);
+    causes.bus.add(minus(minus(start, unlocked), heldUp));
+    const operandsRead = plus(issueAt(start), draw(machine.read));
+
+    let accepted = operandsRead;
+    if (slot.kind === 'work') {
+      const unitClass = unitClasses.indexOf(unitClassOf(slot.operation)!);
+      accepted = execute(slot, unitClass, operandsRead);
+      pair.heldFor.set(constant(unitClass));
+    } else holdIssue(max(issueFree.get(), plus(operandsRead, draw(machine.branch))), causes.branch);
+    pair.heldFrom.set(operandsRead);
+    pair.heldUntil.set(accepted);
+    pair.free.set(recovered(accepted));
+  }
+
+  const toUnit = machine.issue.min + machine.read.min;
+  const toWriteBus = toUnit + Math.min(...Object.values(machine.latencies).map(({ min }) => min));
 
   function forget(): void {
     const now = issueFree.get();
-    for (const { unlocked, writer } of registers) {
+    for (const { unlocked, writer } of registers)
       writer.set(choose(less(now, unlocked.get()), writer.get(), zero));
-      clampTo(algebra, now, [unlocked]);
-    }
+    clampTo(algebra, now, [storesDone, ...locks]);
     for (const { heldFrom, heldUntil, heldFor } of readPairs.members) {
-      heldFor.set(choose(less(now, heldUntil.get()), heldFor.get(), zero));
-      clampTo(algebra, now, [heldFrom, heldUntil]);
+      const isHeld = less(max(now, heldFrom.get()), heldUntil.get());
+      heldFor.set(choose(isHeld, heldFor.get(), zero));
+      for (const edge of [heldFrom, heldUntil]) edge.set(choose(isHeld, max(now, edge.get()), now));
     }
-    clampTo(algebra, now, [
-      allDone,
-      ...units.flatMap((pool) => pool.members.map((unit) => unit.writeBusFree)),
-    ]);
-    for (const pool of [readPairs, ...units]) pool.forget(now);
+    readPairs.forget(now);
+    for (const pool of units) {
+      pool.forget(plus(now, constant(toUnit)));
+      clampTo(algebra, plus(now, constant(toWriteBus)), pool.members.map((unit) => unit.writeBusFree));
+    }
+    memory.forget(now);
   }
 
   return { advance, now: () => issueFree.get(), drain: waitForEverything, forget };

@@ -1,63 +1,91 @@
-/** What each instruction asks of Sotelo's micronet. */
-import type { Operation } from '../../../isa/instruction.ts';
-import { unitClassOf, type UnitClass } from '../../../scheduler/target.ts';
+/** What each instruction asks of a micronet. */
+import difference from 'lodash/difference.js';
+import type { Instruction, Operation, OperationKind } from '../../../isa/instruction.ts';
 import type { Retired } from '../../engine/trace.ts';
-import type { Delay } from '../delay.ts';
+import type { Memory, MemoryUse } from '../memory/index.ts';
+import type { Outcomes } from '../model.ts';
+import { isAccess } from '../slots.ts';
 
-interface Registers {
-  readonly reads: readonly number[];
-  readonly writes: readonly number[];
+type Registers = Pick<Operation, 'reads' | 'writes'>;
+
+export interface Work extends Registers, MemoryUse {
+  readonly kind: 'work';
+  readonly operation: OperationKind;
 }
 
-export type Slot = Registers &
-  (
-    | { readonly kind: 'work'; readonly unit: UnitClass; readonly latency: Delay }
-    /** Read by the issue unit, which waits for the operands. */
-    | { readonly kind: 'branch' }
-    /** Goes no further than issue. A `barrier` first waits for everything older. */
-    | { readonly kind: 'issue' | 'barrier' }
-  );
+/** What goes to no functional unit. */
+export interface Control extends Registers, MemoryUse {
+  /**
+   * A `branch` holds up issue until its operands are read, and a `jump` has none. A `skipped` instruction
+   * only looks at its condition. A `barrier` waits for everything older. A `redirect` fetches a target.
+   */
+  readonly kind: 'branch' | 'jump' | 'skipped' | 'barrier' | 'redirect';
+}
+
+export type Slot = Work | Control;
 
 export interface Mapping {
-  latencyOf(kind: Operation['kind']): Delay;
-  /** A spare register for the result of a branch's comparison, if that is an operation of its own. */
-  readonly compareResult?: number;
+  /** Whether a conditional branch needs a comparison, as an operation of its own. */
+  comparesFirst(branch: Operation): boolean;
+  /** A register that no program has, for what a transfer awaits: that comparison, or a loaded target. */
+  readonly spare: number;
+  readonly memory: Memory;
 }
 
-function work(kind: Operation['kind'], { reads, writes }: Registers, mapping: Mapping): Slot {
-  return { kind: 'work', unit: unitClassOf(kind)!, latency: mapping.latencyOf(kind), reads, writes };
-}
+const work = (operation: OperationKind, { reads, writes }: Registers): Work => ({
+  kind: 'work',
+  operation,
+  reads,
+  writes,
+});
 
-function transfer(operation: Operation, isConditional: boolean, mapping: Mapping): Slot[] {
-  const { compareResult } = mapping;
-  const link =
-    operation.writes.length > 0 ? [work('move', { reads: [], writes: operation.writes }, mapping)] : [];
+export const control = (kind: Control['kind'], reads: readonly number[] = []): Control => ({
+  kind,
+  reads,
+  writes: [],
+});
+
+function transferSlots(operation: Operation, { transfer }: Instruction, mapping: Mapping): Slot[] {
+  const { kind, writes, targetLoaded } = operation;
+  const spare = [mapping.spare];
+  const link = writes.length > 0 ? [work('move', { reads: [], writes })] : [];
   // Writing the link has already waited for that register's old value.
-  const reads = operation.reads.filter((register) => !operation.writes.includes(register));
-  if (operation.kind === 'jump' && !isConditional) return [...link, { kind: 'issue', reads, writes: [] }];
-  if (compareResult === undefined || !operation.comparesRegisters) {
-    return [...link, { kind: 'branch', reads, writes: [] }];
-  }
-  const compare = work('compare', { reads, writes: [compareResult] }, mapping);
-  return [compare, { kind: 'branch', reads: [compareResult], writes: [] }];
+  const reads = difference(operation.reads, writes);
+  if (kind === 'jump' && !transfer?.isConditional) return [...link, control('jump')];
+  if (kind === 'branch' && mapping.comparesFirst(operation))
+    return [...link, work('compare', { reads, writes: spare }), control('branch', spare)];
+  return [...link, control('branch', targetLoaded ? spare : reads)];
 }
 
-export function slotsOf({ instruction, skipped, annulled }: Retired, mapping: Mapping): Slot[] {
-  if (skipped || annulled) {
-    const reads = annulled ? [] : instruction.guardReads;
-    return [{ kind: instruction.transfer ? 'branch' : 'issue', reads, writes: [] }];
-  }
-  return instruction.operations.flatMap((operation): Slot[] => {
+/** The old base serves every load of an instruction, and the last one may fetch a jump's target. */
+function loadSlot(load: Operation, { operations }: Instruction, { spare }: Mapping): Work {
+  const loads = operations.filter(({ kind }) => kind === 'load');
+  const loaded = loads.slice(0, loads.indexOf(load)).flatMap(({ writes }) => writes);
+  const fetchesTarget = load === loads.at(-1) && operations.some(({ targetLoaded }) => targetLoaded);
+  return work('load', { reads: difference(load.reads, loaded), writes: fetchesTarget ? [spare] : load.writes });
+}
+
+function ownSlots({ instruction, skipped, annulled }: Retired, mapping: Mapping): Slot[] {
+  if (annulled) return [control('skipped')];
+  if (skipped) return [control(instruction.transfer ? 'branch' : 'skipped', instruction.guardReads)];
+  return instruction.operations.flatMap((operation): Slot | Slot[] => {
     switch (operation.kind) {
       case 'branch':
       case 'jump':
       case 'indirectJump':
-        return transfer(operation, instruction.transfer?.isConditional ?? false, mapping);
+        return transferSlots(operation, instruction, mapping);
       case 'system':
       case 'fence':
-        return [{ kind: 'barrier', reads: [], writes: [] }];
+        return control('barrier');
+      case 'load':
+        return loadSlot(operation, instruction, mapping);
       default:
-        return [work(operation.kind, operation, mapping)];
+        return work(operation.kind, operation);
     }
   });
 }
+
+export const usesMemory = (slot: Slot): boolean => slot.kind === 'work' && isAccess({ kind: slot.operation });
+
+export const slotsOf = (retired: Retired, outcomes: Outcomes, mapping: Mapping): readonly Slot[] =>
+  mapping.memory.mark(ownSlots(retired, mapping), retired, outcomes, usesMemory);

@@ -1,0 +1,104 @@
+/** The model that follows from a linear pipeline's parameters. */
+import sumBy from 'lodash/sumBy.js';
+import type { Retired } from '../../engine/trace.ts';
+import { anyRandom, fixed, meanOf, sumOfLongest, ticks, toDelay } from '../delay.ts';
+import { ONE_OF_EACH, type Context, type Design } from '../family.ts';
+import { memoryOf } from '../memory/index.ts';
+import type { Follower, Model, Outcomes } from '../model.ts';
+import { fetchingBy } from '../slots.ts';
+import { Padding } from './padding.ts';
+import { clockPeriod, complete, dataPaths, schema, stageDelays, twinPeriodOf } from './parameters.ts';
+import type { Given, Parameters } from './parameters.ts';
+import { pipelineRule, type Pipeline } from './rule.ts';
+import { slotsOf, type Layout, type Slot } from './slots.ts';
+import { derive } from './technology.ts';
+
+type Next = (state: number, retired: Retired, outcomes: Outcomes) => number;
+
+/** Does the work of `Model.track` where the next state depends on a predictor that learns. */
+function tracking(next: Next, predictor: Follower): Follower {
+  let state = 0;
+  return {
+    follow(retired) {
+      const learn = predictor.follow(retired);
+      const known: number[][] = [[], []];
+      return (probed, at) => {
+        const [before, outcome] = [state, learn?.(probed, at) ?? 0];
+        state = known[outcome][before] ??= next(before, retired, { predictor: outcome });
+        return before;
+      };
+    },
+  };
+}
+
+function slotting(given: Parameters, target: number): Pick<Model<Slot>, 'followers' | 'track' | 'slotsOf'> {
+  const { mulSlots: multiply, divSlots: divide, floatSlots: float, floatDivideSlots: floatDivide } = given;
+  const layout: Layout = { ...given, target, lengths: { multiply, divide, float, floatDivide } };
+  const { followers, isMisled } = fetchingBy(given.predictor);
+  const padding = new Padding(layout);
+  function padded(state: number, retired: Retired, outcomes: Outcomes): ReturnType<Padding['pad']> {
+    const redirects = !!retired.instruction.transfer && (!given.speculates || isMisled(retired, outcomes));
+    return padding.pad(state, slotsOf(retired, redirects, layout));
+  }
+  const next: Next = (state, retired, outcomes) => padded(state, retired, outcomes).next;
+  const { predictor } = fetchingBy(given.predictor).followers;
+  return {
+    followers: predictor ? { ...followers, tracked: tracking(next, predictor) } : {},
+    track: predictor ? undefined : (state, retired) => next(state, retired, {}),
+    slotsOf: (retired, outcomes) => padded(outcomes.tracked, retired, outcomes).slots,
+  };
+}
+
+function limitingStageOf(given: Parameters): number {
+  const stages = stageDelays(given).map((spec) => toDelay(spec));
+  const cycles = stages.map((_, first) => sumBy(stages.slice(first, first + given.reach), given.clocked ? 'max' : 'mean'));
+  return cycles.indexOf(Math.max(...cycles));
+}
+
+function model(given: Parameters, { registers: target }: Context): Model<Slot> {
+  const { depth, clocked, unusedDelay } = given;
+  const period = clocked ? clockPeriod(given) : undefined;
+  const specs = stageDelays(given).map((spec) => period ?? spec);
+  const memoryStage = given.loadResultAt - 1;
+  const memory = memoryOf(given, { fetchHit: meanOf(specs[0]), dataHit: meanOf(specs[memoryStage]), period });
+  const line: Pipeline = {
+    ...{ ...given, target, memory, memoryStage, executeStage: given.useAt },
+    stages: specs.map((spec) => toDelay(spec)),
+    unused: clocked || unusedDelay === null ? undefined : toDelay(unusedDelay),
+    back: clocked ? fixed(0) : toDelay(given.back),
+    bypass: given.hazard === 'nop' ? fixed(0) : toDelay(given.bypass),
+    limitingStage: limitingStageOf(given),
+    twinPeriod: clocked || given.memory !== 'perfect' ? undefined : twinPeriodOf(given),
+  };
+  const delays = [...line.stages, line.unused ?? fixed(0), line.back, line.bypass];
+  const slots = slotting(given, target);
+  return {
+    isRandom: anyRandom(delays),
+    factor: clocked ? given.margin : 1,
+    followers: { ...slots.followers, ...memory.followers },
+    track: slots.track,
+    slotsOf: (retired, outcomes) => memory.mark(slots.slotsOf(retired, outcomes), retired, outcomes, (it) => it.accesses),
+    recurrence: {
+      // A full pipeline can be ahead of a slot, and as many NOPs.
+      reach: 2 * (depth + 1) * (2 * sumOfLongest(delays) + depth * line.back.max + memory.reach),
+      rule: (algebra) => pipelineRule(line, algebra),
+    },
+  };
+}
+
+function warnings(given: Parameters): string[] {
+  const matched = stageDelays(given).map((spec) => toDelay(spec).min);
+  const unsafe = (dataPaths(given) ?? []).flatMap((path, stage) => (matched[stage] > ticks(path + given.setup) ? [] : stage));
+  return given.clocked || unsafe.length === 0
+    ? []
+    : [`this pipeline would fail: stageDelay must exceed dataPath + setup, and does not in stage ${unsafe.join(', ')}`];
+}
+
+export const pipelineDesign: Design<Given, Parameters> = {
+  schema,
+  complete,
+  model,
+  derive,
+  target: () => ONE_OF_EACH,
+  warnings,
+};

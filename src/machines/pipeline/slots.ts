@@ -1,0 +1,65 @@
+/** What each instruction asks of a linear pipeline. */
+import type { Retired } from '../../engine/trace.ts';
+import type { MemoryUse } from '../memory/index.ts';
+import { isAccess, isLong, mergedOperations, type LongKind, type MergedOperation } from '../slots.ts';
+import type { Stations } from './parameters.ts';
+
+/** A register at a station. The next address to fetch from counts as one. */
+export interface Value {
+  readonly register: number;
+  readonly station: number;
+}
+
+export type NopCause = 'data' | 'branch';
+
+export interface Slot extends MemoryUse {
+  /** What its ordinary time is charged to. */
+  readonly cause: 'issue' | 'multiply' | NopCause;
+  readonly executes: boolean;
+  readonly accesses: boolean;
+  readonly needs: readonly Value[];
+  readonly gives: readonly Value[];
+  /** The NOPs that must go ahead of it, if it is not to wait. */
+  readonly padding?: readonly NopCause[];
+}
+
+export interface Layout extends Stations {
+  /** The register that stands for the next address. */
+  readonly target: number;
+  readonly lengths: Readonly<Record<LongKind, number>>;
+}
+
+export const nop = (cause: NopCause): Slot => ({ cause, executes: false, accesses: false, needs: [], gives: [] });
+
+function operationSlots({ kind, reads, writes, bases }: MergedOperation, layout: Layout): Slot[] {
+  const needs = reads.map((register) => ({ register, station: layout.useAt }));
+  const gives = writes.map((register) => ({
+    register,
+    station: kind === 'load' && !bases?.includes(register) ? layout.loadResultAt : layout.resultAt,
+  }));
+  const length = isLong(kind) ? layout.lengths[kind] : 1;
+  return Array.from({ length }, (_, index) => ({
+    cause: index === 0 ? 'issue' : 'multiply',
+    executes: kind !== 'branch' && kind !== 'jump' && kind !== 'indirectJump',
+    accesses: isAccess({ kind }),
+    needs: index === 0 ? needs : [],
+    gives: index === length - 1 ? gives : [],
+  }));
+}
+
+export function slotsOf(retired: Retired, redirects: boolean, layout: Layout): Slot[] {
+  const { instruction, skipped, annulled, delaySlotOf } = retired;
+  if (annulled) return [nop('branch')];
+  const operations: MergedOperation[] = skipped
+    ? [{ kind: instruction.transfer ? 'branch' : 'nop', reads: instruction.guardReads, writes: [] }]
+    : mergedOperations(instruction);
+  const slots = operations.flatMap((operation) => operationSlots(operation, layout));
+  const register = layout.target;
+  // A delay slot is fetched whichever way its transfer goes.
+  if (!delaySlotOf) slots[0] = { ...slots[0], needs: [{ register, station: 0 }, ...slots[0].needs] };
+  if (!redirects) return slots;
+  const isLoaded = !skipped && instruction.operations.some(({ targetLoaded }) => targetLoaded);
+  const last = slots.pop()!;
+  const station = isLoaded ? layout.loadResultAt : layout.redirectAt;
+  return [...slots, { ...last, gives: [...last.gives, { register, station }] }];
+}

@@ -1,0 +1,36 @@
+/** What a common technology makes of a pipeline. A matched delay, like a clock, pays for the worst path. */
+import sum from 'lodash/sum.js';
+import { ticks, TICKS_PER_UNIT } from '../delay.ts';
+import { memoryFrom } from '../memory/index.ts';
+import { clocked, periodsIn, worst, worstLongOperations, worstSteps, type Technology } from '../technology.ts';
+import { stationsOf, type Given } from './parameters.ts';
+
+function logicByStage(technology: Technology, depth: number): number[] {
+  const { fetch, decode, read, execute, memory, write } = worstSteps(technology);
+  if (depth === 5) return [fetch, decode + read, execute, memory, write];
+  if (depth === 3) return [fetch, decode + read + execute, memory + write];
+  const share = ticks(sum([fetch, decode, read, execute, memory, write]) / depth) / TICKS_PER_UNIT;
+  return Array<number>(depth).fill(share);
+}
+
+export function derive(technology: Technology, given: Given): Partial<Given> {
+  const logic = logicByStage(technology, given.depth);
+  const longest = Math.max(...logic);
+  const overhead = worst(technology.clockOverhead);
+  const [request, back] = given.clocked ? [0, 0] : [technology.handshakeForward, technology.handshakeBack].map(worst);
+  // A long operation pays for control once, and is then rounded up to whole slots.
+  const control = given.clocked ? overhead : request + back;
+  const slotsFor = (length: number): number => periodsIn(length + control, longest + control);
+  const { multiply, divide, float, floatDivide } = worstLongOperations(technology);
+  return {
+    stageDelay: logic.map((own) => own + request),
+    unusedDelay: given.unusedDelay === null || given.clocked ? null : request,
+    ...{ back, bypass: request, dataPath: null },
+    // The technology's branch is too slow to share a stage with decoding.
+    redirectAt: stationsOf(given).useAt + 1,
+    ...{ mulSlots: slotsFor(multiply), divSlots: slotsFor(divide) },
+    ...{ floatSlots: slotsFor(float), floatDivideSlots: slotsFor(floatDivide) },
+    ...{ overhead, margin: technology.clockMargin, twinPeriod: given.clocked ? null : clocked(technology, longest) },
+    ...memoryFrom(technology),
+  };
+}
