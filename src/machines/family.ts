@@ -61,7 +61,10 @@ export interface Context {
   readonly flags?: number;
 }
 
-export const contextOf = (isa: Isa): Context => ({ registers: isa.visibleRegisters, flags: isa.flags?.index });
+export const contextOf = (isa: Isa): Context => ({
+  registers: isa.visibleRegisters,
+  flags: isa.flags?.index,
+});
 
 /** A timing rule and its parameters. A family's clocked twin is a design of its own. */
 export interface Design<Given = Record<string, unknown>, Complete = Given> {

@@ -71,7 +71,12 @@ async function describeFile(path: string, origin: Origin): Promise<Description> 
     technology = await resolveTechnology(own.value, new Origin().within(path, own.place!));
   else if (own && own.value !== null)
     technology = await extendTechnology(path, extensionIn(file, [own.key]), new Origin());
-  return { ...base, name: path, technology, changes: [...base.changes, ...changes.filter((it) => it !== own)] };
+  return {
+    ...base,
+    name: path,
+    technology,
+    changes: [...base.changes, ...changes.filter((it) => it !== own)],
+  };
 }
 
 async function describe(text: string, origin = new Origin()): Promise<Description> {
@@ -115,7 +120,9 @@ function build(description: Description, remarks: readonly string[]): Machine {
   const parameters = design.complete(given);
   return {
     ...{ name, family, base, technology, given, parameters },
-    preset: technology ? { ...preset, values, unit: 'gd', delaysFrom: `technology ${technology.name}` } : preset,
+    preset: technology
+      ? { ...preset, values, unit: 'gd', delaysFrom: `technology ${technology.name}` }
+      : preset,
     derived: Object.keys(derived),
     target: design.target(parameters),
     warnings: [...remarks, ...(design.warnings?.(parameters) ?? [])],

@@ -12,7 +12,8 @@ import { clocked, periodsIn, stepPeriod, worstLongOperations } from '../technolo
 import { energyParameter, estimateEnergy } from './energy.ts';
 import { slotting, type Slot } from './slots.ts';
 
-const cycles = (description: string): z.ZodInt => parameter(z.int().min(0).max(10_000), description, 'cycles');
+const cycles = (description: string): z.ZodInt =>
+  parameter(z.int().min(0).max(10_000), description, 'cycles');
 
 const schema = z.strictObject({
   period: parameter(duration.min(0.001), 'the clock period', TIME),
@@ -44,7 +45,8 @@ function clockedRule<Time>(twin: Twin, algebra: Algebra<Time>): Rule<Slot, Time>
   const [slots, bubbles] = ['slots', 'bubbles'].map(algebra.count);
   // The rule counts these in ticks. A cycle lost to a load still clocks every stage.
   const loadUseTicks = algebra.count('loadUseCycles');
-  const loadUseCycles = (counts: Readonly<Record<string, number>>): number => counts.loadUseCycles / ticks(twin.period);
+  const loadUseCycles = (counts: Readonly<Record<string, number>>): number =>
+    counts.loadUseCycles / ticks(twin.period);
   algebra.derive('loadUseCycles', loadUseCycles);
   const longOperations = estimateEnergy(algebra, twin.energy, loadUseCycles);
 

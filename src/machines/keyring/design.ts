@@ -102,7 +102,9 @@ function derive(technology: Technology, { stages }: Given): Partial<Given> {
   const logic = Object.values(steps);
   const request = worst(technology.handshakeForward);
   const isKeyV = stages === logic.length;
-  const hop = isKeyV ? logic.map((own) => own + request) : ticks(sum(logic) / stages) / TICKS_PER_UNIT + request;
+  const hop = isKeyV
+    ? logic.map((own) => own + request)
+    : ticks(sum(logic) / stages) / TICKS_PER_UNIT + request;
   // The inner ring does the work of the execute stage, whose hop is still to come.
   const innerRing = (length: number): number =>
     Math.max(0, (Array.isArray(hop) ? steps.read + request : hop) + length - steps.execute);

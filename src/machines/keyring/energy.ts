@@ -20,7 +20,8 @@ export function estimateEnergy<Time>(
   if (energy) {
     meter.derive(
       'relativeEnergy',
-      (counts) => energy.slot * (counts.slots + idleSlots(counts)) + energy.longOperation * counts.longOperations,
+      (counts) =>
+        energy.slot * (counts.slots + idleSlots(counts)) + energy.longOperation * counts.longOperations,
     );
   }
   return meter.count('longOperations');

@@ -18,9 +18,26 @@ const miniMips = { unit: 'ns', delaysFrom: "Fiorentino's FPGA" } as const;
 
 const common = { predictor: 'not-taken', energy: null, ...perfectMemory, nsPerUnit: 1 } as const;
 const ring = { ...common, stages: 6, readStage: null, writeStage: null, release: 0, counterHz: 500e6 };
-const shape = ['units', 'stages', 'alpha', 'readStage', 'writeStage', 'predictor', 'memory', 'nsPerUnit'] as const;
+const shape = [
+  'units',
+  'stages',
+  'alpha',
+  'readStage',
+  'writeStage',
+  'predictor',
+  'memory',
+  'nsPerUnit',
+] as const;
 const twin = { ...common, loadUse: 1, ...iterating(32), counterHz: null };
-const hazards = ['period', 'loadUse', 'branchPenalty', 'predictor', 'memory', 'nsPerUnit', 'counterHz'] as const;
+const hazards = [
+  'period',
+  'loadUse',
+  'branchPenalty',
+  'predictor',
+  'memory',
+  'nsPerUnit',
+  'counterHz',
+] as const;
 
 /** Energy is fitted to the thesis's scores per milliwatt on two benchmarks, and nothing else checks it. */
 const fittedEnergy = { ...keyV, onlyUnchanged: ['energy' as const] };
@@ -32,7 +49,14 @@ export const keyring: Family = {
     keyv661: preset(ringDesign, {
       ...fittedEnergy,
       summary: 'KeyV with six units, each one stage behind the last',
-      values: { units: 6, alpha: 1, hop: hop(15), ...iterating(innerRing(hop(30))), ...ring, energy: { slot: 0.74, longOperation: 13.9 } },
+      values: {
+        units: 6,
+        alpha: 1,
+        hop: hop(15),
+        ...iterating(innerRing(hop(30))),
+        ...ring,
+        energy: { slot: 0.74, longOperation: 13.9 },
+      },
       published: [...shape, 'hop', 'counterHz'],
     }),
     keyv362: preset(ringDesign, {
@@ -43,7 +67,8 @@ export const keyring: Family = {
         alpha: 2,
         hop: [8, 10, 14, 16, 24, 18].map(hop),
         ...iterating(innerRing(hop(30))),
-        ...ring, energy: { slot: 1.34, longOperation: 6.8 },
+        ...ring,
+        energy: { slot: 1.34, longOperation: 6.8 },
       },
       published: [...shape, 'counterHz'],
     }),

@@ -2,6 +2,7 @@
  * The KeyRing. Execution units take instructions in turn, and each carries its own through every stage. A
  * stage pulses once it has two keys: from the stage before it, and from the previous unit (Eq. 4.2).
  */
+import sumBy from 'lodash/sumBy.js';
 import type { Delay } from '../delay.ts';
 import type { Memory } from '../memory/index.ts';
 import { Passage } from '../passage.ts';
@@ -70,7 +71,8 @@ export function keyRingRule<Time>(ring: KeyRing, algebra: Algebra<Time>): Rule<S
 
       key.take(hop);
       if (stage === 0 && slot.fetches) key.overrun(memory.fetch(slot, pulses[0]), memory.cause);
-      if (stage === memoryStage && slot.dataAccesses) key.overrun(memory.data(slot, pulses[stage]), memory.cause);
+      if (stage === memoryStage && slot.dataAccesses)
+        key.overrun(memory.data(slot, pulses[stage]), memory.cause);
       // No later stage of this slot needs the key that this replaces.
       previousKeyArrives[stage].set(key.at);
     });
@@ -88,8 +90,15 @@ export function keyRingRule<Time>(ring: KeyRing, algebra: Algebra<Time>): Rule<S
   }
 
   function forget(): void {
-    memory.forget(now());
-    clampTo(algebra, now(), [...previousKeyArrives, ...unitFree, ...resultReady, innerRingFree]);
+    const start = now();
+    const afterHops = (count: number, slots = 1): Time =>
+      plus(start, constant(slots * sumBy(hops.slice(0, count), 'min')));
+    const nextRead = max(afterHops(readStage), keyFromPreviousUnit(readStage));
+    clampTo(algebra, nextRead, [...resultReady, innerRingFree]);
+    // Each slot starts at least alpha hops after the one before.
+    unitFree.forEach((free, turn) => clampTo(algebra, afterHops(ring.alpha, turn), [free]));
+    clampTo(algebra, start, previousKeyArrives);
+    memory.forget(start);
   }
 
   return { advance, now, drain: () => lastPulse.get(), forget };

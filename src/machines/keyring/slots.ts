@@ -15,7 +15,9 @@ const BUBBLE: Slot = { kind: 'bubble', reads: [], writes: [] };
 
 function ownSlots({ instruction, annulled, skipped }: Retired): Slot[] {
   if (annulled) return [BUBBLE];
-  return skipped ? [{ kind: 'nop', reads: instruction.guardReads, writes: [] }] : mergedOperations(instruction);
+  return skipped
+    ? [{ kind: 'nop', reads: instruction.guardReads, writes: [] }]
+    : mergedOperations(instruction);
 }
 
 /** A wrong prediction costs `penalty` bubbles. */
@@ -29,7 +31,10 @@ export function slotting(
     followers: { ...followers, ...memory.followers },
     slotsOf(retired, outcomes) {
       const flushed = slotsFlushedAfter(retired, penalty, (transfer) => isMisled(transfer, outcomes));
-      return [...memory.mark(ownSlots(retired), retired, outcomes, isAccess), ...Array<Slot>(flushed).fill(BUBBLE)];
+      return [
+        ...memory.mark(ownSlots(retired), retired, outcomes, isAccess),
+        ...Array<Slot>(flushed).fill(BUBBLE),
+      ];
     },
   };
 }

@@ -2,7 +2,17 @@
 import mapValues from 'lodash/mapValues.js';
 import pick from 'lodash/pick.js';
 import type { Target } from '../../../scheduler/target.ts';
-import { anyRandom, either, fixed, inMode, meanOf, sumOfLongest, ticks, toDelay, type Delay } from '../delay.ts';
+import {
+  anyRandom,
+  either,
+  fixed,
+  inMode,
+  meanOf,
+  sumOfLongest,
+  ticks,
+  toDelay,
+  type Delay,
+} from '../delay.ts';
 import type { DelaySpec } from '../distribution.ts';
 import { withCounterAt, type Context, type Design } from '../family.ts';
 import { memoryOf } from '../memory/index.ts';
@@ -22,7 +32,10 @@ function delaysOf(given: Parameters) {
   const onClock = (delay: Delay): Delay => (period ? fixed(period * Math.ceil(delay.max / period)) : delay);
   const timed = (spec: DelaySpec, scale?: number): Delay => inMode(mode, onClock(toDelay(spec, scale)));
   // Even a clocked machine can tell a hit from a miss.
-  const hitOrMiss = inMode(mode, either(onClock(toDelay(given.hit)), onClock(toDelay(given.miss)), given.pMiss));
+  const hitOrMiss = inMode(
+    mode,
+    either(onClock(toDelay(given.hit)), onClock(toDelay(given.miss)), given.pMiss),
+  );
   const access = hitOrMiss.kind === 'fixed' ? onClock(hitOrMiss) : hitOrMiss;
   const units = {
     ...{ add: arithmetic, move: given.move ?? arithmetic },
@@ -46,9 +59,17 @@ function model(given: Parameters, { registers }: Context): Model<Slot> {
   const { latencies, ...steps } = delaysOf(given);
   const period = given.period ?? undefined;
   const memory = memoryOf(given, { fetchHit: meanOf(given.issue), dataHit: meanOf(given.hit), period });
-  const comparesFirst: Mapping['comparesFirst'] = (branch) => given.splitCompare && !!branch.comparesRegisters;
+  const comparesFirst: Mapping['comparesFirst'] = (branch) =>
+    given.splitCompare && !!branch.comparesRegisters;
   const mapping = { comparesFirst, spare: registers, memory };
-  const machine = { ...steps, latencies, ...target(given), readPairs: given.nAU, registers: registers + 1, memory };
+  const machine = {
+    ...steps,
+    latencies,
+    ...target(given),
+    readPairs: given.nAU,
+    registers: registers + 1,
+    memory,
+  };
   const longestUnit = Math.max(...Object.values(latencies).map(({ max }) => max));
   const longest = sumOfLongest(Object.values(steps)) + 3 * steps.recovery.max + longestUnit + memory.reach;
   return {
@@ -75,5 +96,7 @@ export const soteloDesign: Design<Parameters> = {
   warnings: ({ memory, pMiss }) =>
     memory === 'perfect' || pMiss === 0
       ? []
-      : [`this micronet's random misses come on top of those of ${memory}: --set pMiss=0 leaves only the latter`],
+      : [
+          `this micronet's random misses come on top of those of ${memory}: --set pMiss=0 leaves only the latter`,
+        ],
 };

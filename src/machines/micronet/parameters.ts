@@ -56,7 +56,8 @@ export type Parameters = z.infer<typeof schema>;
 
 /** Every unit detects completion. Fetch and decode overlap, so the quicker shows only after a transfer. */
 export function derive(technology: Technology, { period }: Parameters): Partial<Parameters> {
-  const { registerRead, registerWrite, logic, shift, add, branch, load, multiply, divide, float } = technology;
+  const { registerRead, registerWrite, logic, shift, add, branch, load, multiply, divide, float } =
+    technology;
   const frontEnd = [technology.fetch, technology.decode].map(worst);
   const paths = {
     ...{ issue: Math.max(...frontEnd), redirect: Math.min(...frontEnd), branch },

@@ -8,7 +8,9 @@ import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
 import { Pool } from './pool.ts';
 import type { Slot, Work } from './slots.ts';
 
-export interface Micronet extends Readonly<Record<'issue' | 'read' | 'write' | 'branch' | 'redirect', Delay>> {
+export interface Micronet extends Readonly<
+  Record<'issue' | 'read' | 'write' | 'branch' | 'redirect', Delay>
+> {
   readonly registers: number;
   readonly units: Readonly<Record<UnitClass, number>>;
   readonly readPairs: number;
@@ -75,7 +77,11 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     if (kind === 'branch') causes.branch.add(minus(readable, start));
     else chargeByClass(causes.operandFrom, awaited, minus(readable, start));
     const destinations = writes.filter((register) => !reads.includes(register));
-    const writable = latest(algebra, readable, destinations.map((register) => locks[register]));
+    const writable = latest(
+      algebra,
+      readable,
+      destinations.map((register) => locks[register]),
+    );
     causes.destination.add(minus(writable, readable));
     return writable;
   }
@@ -153,7 +159,11 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     readPairs.forget(now);
     for (const pool of units) {
       pool.forget(plus(now, constant(toUnit)));
-      clampTo(algebra, plus(now, constant(toWriteBus)), pool.members.map((unit) => unit.writeBusFree));
+      clampTo(
+        algebra,
+        plus(now, constant(toWriteBus)),
+        pool.members.map((unit) => unit.writeBusFree),
+      );
     }
     memory.forget(now);
   }

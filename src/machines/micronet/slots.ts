@@ -57,17 +57,10 @@ function transferSlots(operation: Operation, { transfer }: Instruction, mapping:
   return [...link, control('branch', targetLoaded ? spare : reads)];
 }
 
-/** The old base serves every load of an instruction, and the last one may fetch a jump's target. */
-function loadSlot(load: Operation, { operations }: Instruction, { spare }: Mapping): Work {
-  const loads = operations.filter(({ kind }) => kind === 'load');
-  const loaded = loads.slice(0, loads.indexOf(load)).flatMap(({ writes }) => writes);
-  const fetchesTarget = load === loads.at(-1) && operations.some(({ targetLoaded }) => targetLoaded);
-  return work('load', { reads: difference(load.reads, loaded), writes: fetchesTarget ? [spare] : load.writes });
-}
-
 function ownSlots({ instruction, skipped, annulled }: Retired, mapping: Mapping): Slot[] {
   if (annulled) return [control('skipped')];
   if (skipped) return [control(instruction.transfer ? 'branch' : 'skipped', instruction.guardReads)];
+  const loadsTarget = instruction.operations.some(({ targetLoaded }) => targetLoaded);
   return instruction.operations.flatMap((operation): Slot | Slot[] => {
     switch (operation.kind) {
       case 'branch':
@@ -78,7 +71,12 @@ function ownSlots({ instruction, skipped, annulled }: Retired, mapping: Mapping)
       case 'fence':
         return control('barrier');
       case 'load':
-        return loadSlot(operation, instruction, mapping);
+        return work(
+          'load',
+          loadsTarget && operation.writes.length === 0
+            ? { ...operation, writes: [mapping.spare] }
+            : operation,
+        );
       default:
         return work(operation.kind, operation);
     }

@@ -43,15 +43,18 @@ function slotting(given: Parameters, target: number): Pick<Model<Slot>, 'followe
   const next: Next = (state, retired, outcomes) => padded(state, retired, outcomes).next;
   const { predictor } = fetchingBy(given.predictor).followers;
   return {
-    followers: predictor ? { ...followers, tracked: tracking(next, predictor) } : {},
+    followers: predictor ? { ...followers, pending: tracking(next, predictor) } : {},
     track: predictor ? undefined : (state, retired) => next(state, retired, {}),
-    slotsOf: (retired, outcomes) => padded(outcomes.tracked, retired, outcomes).slots,
+    slotsOf: (retired, outcomes) =>
+      padded(predictor ? outcomes.pending : outcomes.tracked, retired, outcomes).slots,
   };
 }
 
 function limitingStageOf(given: Parameters): number {
   const stages = stageDelays(given).map((spec) => toDelay(spec));
-  const cycles = stages.map((_, first) => sumBy(stages.slice(first, first + given.reach), given.clocked ? 'max' : 'mean'));
+  const cycles = stages.map((_, first) =>
+    sumBy(stages.slice(first, first + given.reach), given.clocked ? 'max' : 'mean'),
+  );
   return cycles.indexOf(Math.max(...cycles));
 }
 
@@ -77,7 +80,8 @@ function model(given: Parameters, { registers: target }: Context): Model<Slot> {
     factor: clocked ? given.margin : 1,
     followers: { ...slots.followers, ...memory.followers },
     track: slots.track,
-    slotsOf: (retired, outcomes) => memory.mark(slots.slotsOf(retired, outcomes), retired, outcomes, (it) => it.accesses),
+    slotsOf: (retired, outcomes) =>
+      memory.mark(slots.slotsOf(retired, outcomes), retired, outcomes, (it) => it.accesses),
     recurrence: {
       // A full pipeline can be ahead of a slot, and as many NOPs.
       reach: 2 * (depth + 1) * (2 * sumOfLongest(delays) + depth * line.back.max + memory.reach),
@@ -88,10 +92,14 @@ function model(given: Parameters, { registers: target }: Context): Model<Slot> {
 
 function warnings(given: Parameters): string[] {
   const matched = stageDelays(given).map((spec) => toDelay(spec).min);
-  const unsafe = (dataPaths(given) ?? []).flatMap((path, stage) => (matched[stage] > ticks(path + given.setup) ? [] : stage));
+  const unsafe = (dataPaths(given) ?? []).flatMap((path, stage) =>
+    matched[stage] > ticks(path + given.setup) ? [] : stage,
+  );
   return given.clocked || unsafe.length === 0
     ? []
-    : [`this pipeline would fail: stageDelay must exceed dataPath + setup, and does not in stage ${unsafe.join(', ')}`];
+    : [
+        `this pipeline would fail: stageDelay must exceed dataPath + setup, and does not in stage ${unsafe.join(', ')}`,
+      ];
 }
 
 export const pipelineDesign: Design<Given, Parameters> = {

@@ -26,7 +26,10 @@ export class Padding {
       const length = Math.max(0, ...awaited.map(([, count]) => count));
       const padding = Array.from({ length }, (_, index): NopCause => (index < forTarget ? 'branch' : 'data'));
       const kept = pending.filter(([register]) => !slot.gives.some((it) => it.register === register));
-      const given: Pending = slot.gives.map(({ register, station }) => [register, station - (register === target ? 0 : useAt)]);
+      const given: Pending = slot.gives.map(({ register, station }) => [
+        register,
+        station - (register === target ? 0 : useAt),
+      ]);
       pending = afterSlots([...afterSlots(kept, length), ...given], 1);
       return { ...slot, padding };
     });

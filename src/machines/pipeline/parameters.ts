@@ -2,13 +2,23 @@
 import * as z from 'zod';
 import { ticks, TICKS_PER_UNIT } from '../delay.ts';
 import { delaySchema, duration, type DelaySpec } from '../distribution.ts';
-import { delay, lasting, ownClockParameters, parameter, TIME, withCounterAt, type Clocks } from '../family.ts';
+import {
+  delay,
+  lasting,
+  ownClockParameters,
+  parameter,
+  TIME,
+  withCounterAt,
+  type Clocks,
+} from '../family.ts';
 import { memoryParameters } from '../memory/index.ts';
 import { predictorParameter } from '../predictor.ts';
 import { worst } from '../technology.ts';
 
-const station = (description: string): z.ZodNullable<z.ZodInt> => parameter(z.int().min(0).nullable(), description, 'station');
-const slots = (what: string): z.ZodInt => parameter(z.int().min(1).max(10_000), `the length of ${what}`, 'slots');
+const station = (description: string): z.ZodNullable<z.ZodInt> =>
+  parameter(z.int().min(0).nullable(), description, 'station');
+const slots = (what: string): z.ZodInt =>
+  parameter(z.int().min(1).max(10_000), `the length of ${what}`, 'slots');
 
 const fields = z.strictObject({
   depth: parameter(z.int().min(1).max(64), 'stages; station i is the register in front of stage i, from 0'),
@@ -24,11 +34,18 @@ const fields = z.strictObject({
   ),
   back: delay('the acknowledgement to the station before'),
   reach: parameter(z.int().min(1).max(2), 'stages that an instruction takes up: 1, or 2 for half occupancy'),
-  hazard: parameter(z.enum(['nop', 'wait']), 'a late operand or target is met with NOPs (nop) or by waiting (wait)'),
+  hazard: parameter(
+    z.enum(['nop', 'wait']),
+    'a late operand or target is met with NOPs (nop) or by waiting (wait)',
+  ),
   bypass: delay('with wait: carrying a result or a target back to the station that needs it'),
-  useAt: station('where operands are needed, in front of the execute stage; null for (depth - 1) / 2, rounded down'),
+  useAt: station(
+    'where operands are needed, in front of the execute stage; null for (depth - 1) / 2, rounded down',
+  ),
   resultAt: station('where a result is ready; null for useAt + 1'),
-  loadResultAt: station('where a loaded value is, behind the memory stage; null for depth - 1, or resultAt + 1 if later'),
+  loadResultAt: station(
+    'where a loaded value is, behind the memory stage; null for depth - 1, or resultAt + 1 if later',
+  ),
   redirectAt: station("where a transfer's target is known; null for useAt, or 2 if later"),
   speculates: parameter(z.boolean(), 'fetch goes on past a transfer; if not, every one redirects it'),
   predictor: predictorParameter,
@@ -36,8 +53,15 @@ const fields = z.strictObject({
   divSlots: slots('a divide'),
   floatSlots: slots('floating point, but for divide and square root'),
   floatDivideSlots: slots('floating-point divide and square root'),
-  clocked: parameter(z.boolean(), 'the clocked twin: every stage takes the longest, with NOPs and full occupancy'),
-  overhead: parameter(duration.nullable(), 'what a clocked register adds to the longest stage; null for back', TIME),
+  clocked: parameter(
+    z.boolean(),
+    'the clocked twin: every stage takes the longest, with NOPs and full occupancy',
+  ),
+  overhead: parameter(
+    duration.nullable(),
+    'what a clocked register adds to the longest stage; null for back',
+    TIME,
+  ),
   margin: parameter(z.number().min(1).max(100), 'a factor on that clock period'),
   twinPeriod: parameter(
     duration.min(0.001).nullable(),
@@ -50,7 +74,10 @@ const fields = z.strictObject({
     TIME,
   ),
   setup: lasting('the set-up time and safety margin that a matched delay must also cover'),
-  power: parameter(z.number().min(0).nullable(), 'dynamic power, over that of bd5-sync; null for no estimate'),
+  power: parameter(
+    z.number().min(0).nullable(),
+    'dynamic power, over that of bd5-sync; null for no estimate',
+  ),
   ...memoryParameters,
   ...ownClockParameters,
 });
@@ -103,7 +130,10 @@ export const schema = fields.superRefine(
     };
     const { depth } = given;
     const { useAt, ...later } = stationsOf(given);
-    for (const [key, list] of [['stageDelay', stageDelays(given)], ['dataPath', dataPaths(given)]] as const)
+    for (const [key, list] of [
+      ['stageDelay', stageDelays(given)],
+      ['dataPath', dataPaths(given)],
+    ] as const)
       require(!list || list.length === depth, key, `lists ${list?.length} delays for a depth of ${depth}`);
     require(stageDelays(given).some((spec) => worst(spec) > 0), 'stageDelay', 'must be more than zero');
     require(useAt < depth, 'useAt', `must be less than depth (${depth})`);

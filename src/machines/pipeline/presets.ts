@@ -16,7 +16,14 @@ const STEPS = 32;
 
 const fiveStages: Omit<Given, 'stageDelay'> = {
   ...{ depth: 5, unusedDelay: null, back: 0, reach: 1, hazard: 'nop', bypass: 0 },
-  ...{ useAt: null, resultAt: null, loadResultAt: null, redirectAt: null, speculates: true, predictor: 'not-taken' },
+  ...{
+    useAt: null,
+    resultAt: null,
+    loadResultAt: null,
+    redirectAt: null,
+    speculates: true,
+    predictor: 'not-taken',
+  },
   ...{ mulSlots: STEPS, divSlots: STEPS, floatSlots: STEPS, floatDivideSlots: STEPS },
   ...{ clocked: false, overhead: null, margin: 1, twinPeriod: null, dataPath: null, setup: 0, power: null },
   ...perfectMemory,
@@ -38,14 +45,24 @@ const afterMallon = (summary: string, values: Given): Preset =>
   });
 
 /** In ns. The self-timed periods are fitted to Fig. 18, and `power` is the mean over the two programs. */
-const afterFurushima = (summary: string, changes: Pick<Given, 'stageDelay' | 'power'> & Partial<Given>): Preset =>
+const afterFurushima = (
+  summary: string,
+  changes: Pick<Given, 'stageDelay' | 'power'> & Partial<Given>,
+): Preset =>
   preset(pipelineDesign, {
     summary,
     paper: FURUSHIMA,
     unit: 'ns',
     delaysFrom: "Furushima's FPGA",
     values: { ...fiveStages, twinPeriod: changes.clocked ? null : 16, ...changes },
-    published: ['depth', 'reach', 'clocked', 'power', 'nsPerUnit', changes.clocked ? 'stageDelay' : 'twinPeriod'],
+    published: [
+      'depth',
+      'reach',
+      'clocked',
+      'power',
+      'nsPerUnit',
+      changes.clocked ? 'stageDelay' : 'twinPeriod',
+    ],
     onlyUnchanged: ['power', 'twinPeriod'],
   });
 
@@ -67,7 +84,10 @@ const clockedFive: Given = { ...leetl, clocked: true, nsPerUnit: generic.nsPerUn
 export const pipeline: Family = {
   paper: MALLON,
   presets: {
-    elastic: afterMallon('five self-timed stages that wait out hazards, and hurry through unused ones', elastic),
+    elastic: afterMallon(
+      'five self-timed stages that wait out hazards, and hurry through unused ones',
+      elastic,
+    ),
     'elastic-sync': afterMallon('its clocked twin', { ...elastic, clocked: true }),
     baseline: preset(pipelineDesign, {
       summary: 'five clocked, bypassed stages in the generic technology, to compare the families with',
@@ -76,13 +96,27 @@ export const pipeline: Family = {
       values: { ...clockedFive, ...derive(generic, clockedFive) },
       published: [],
     }),
-    leetl: afterMallon('five stages with two-way handshakes, which need the same NOPs as with a clock', leetl),
+    leetl: afterMallon(
+      'five stages with two-way handshakes, which need the same NOPs as with a clock',
+      leetl,
+    ),
     'leetl-sync': afterMallon('its clocked twin', { ...leetl, clocked: true }),
-    'bd5-sync': afterFurushima('a clocked five-stage MIPS on an FPGA', { stageDelay: 16, clocked: true, power: 1 }),
-    'bd5-async1': afterFurushima('the same with bundled data, freely placed', { stageDelay: 13.8, power: 1.2235 }),
+    'bd5-sync': afterFurushima('a clocked five-stage MIPS on an FPGA', {
+      stageDelay: 16,
+      clocked: true,
+      power: 1,
+    }),
+    'bd5-async1': afterFurushima('the same with bundled data, freely placed', {
+      stageDelay: 13.8,
+      power: 1.2235,
+    }),
     'bd5-async2': afterFurushima('the same, placed within a region', { stageDelay: 18, power: 0.8085 }),
     'bd5-async3': afterFurushima('the same, with its placement fixed', { stageDelay: 19, power: 0.8525 }),
-    'mp3-sync': afterDatta('a clocked three-stage RV32I on an FPGA', { stageDelay: 14.84, clocked: true, dataPath: 3.8 }),
+    'mp3-sync': afterDatta('a clocked three-stage RV32I on an FPGA', {
+      stageDelay: 14.84,
+      clocked: true,
+      dataPath: 3.8,
+    }),
     'mp3-async': afterDatta('the same as a micropipeline, at most half full', {
       stageDelay: 20.75,
       reach: 2,

@@ -35,7 +35,12 @@ export function pipelineRule<Time>(line: Pipeline, algebra: Algebra<Time>): Rule
   const clear = stages.map(time);
   const arrives = Array.from({ length: waits ? target + 1 : 0 }, time);
   const lastOut = time();
-  const causes = { issue: cause('issue'), data: cause('data'), branch: cause('branch'), multiply: cause('multiply') };
+  const causes = {
+    issue: cause('issue'),
+    data: cause('data'),
+    branch: cause('branch'),
+    multiply: cause('multiply'),
+  };
   const memory = line.memory.ports(algebra);
   const counters = openCounters(line, depth, algebra);
 
@@ -52,7 +57,8 @@ export function pipelineRule<Time>(line: Pipeline, algebra: Algebra<Time>): Rule
     work.forEach((delay, stage) => {
       moving.follow(clear[stage].get());
       for (const { register, station } of waits ? slot.needs : []) {
-        if (station === stage) moving.waitFor(arrives[register].get(), register === target ? causes.branch : causes.data);
+        if (station === stage)
+          moving.waitFor(arrives[register].get(), register === target ? causes.branch : causes.data);
       }
       // A slow access stops a clock for every stage, which costs the same as holding up the first.
       const accessesHere = slot.dataAccesses && stage === (line.clocked ? 0 : memoryStage);
@@ -63,7 +69,9 @@ export function pipelineRule<Time>(line: Pipeline, algebra: Algebra<Time>): Rule
     });
     passed.push(moving.at);
     moving.chargeSince(lastOut, causes[slot.cause]);
-    clear.forEach((cell, station) => cell.set(plus(passed[Math.min(station + line.reach, depth)], draw(line.back))));
+    clear.forEach((cell, station) =>
+      cell.set(plus(passed[Math.min(station + line.reach, depth)], draw(line.back))),
+    );
     for (const { register, station } of waits ? slot.gives : [])
       arrives[register].set(plus(passed[station], draw(line.bypass)));
     counters.sent(slot, work);

@@ -29,7 +29,13 @@ export interface Layout extends Stations {
   readonly lengths: Readonly<Record<LongKind, number>>;
 }
 
-export const nop = (cause: NopCause): Slot => ({ cause, executes: false, accesses: false, needs: [], gives: [] });
+export const nop = (cause: NopCause): Slot => ({
+  cause,
+  executes: false,
+  accesses: false,
+  needs: [],
+  gives: [],
+});
 
 function operationSlots({ kind, reads, writes, bases }: MergedOperation, layout: Layout): Slot[] {
   const needs = reads.map((register) => ({ register, station: layout.useAt }));

@@ -2,7 +2,14 @@
 import sum from 'lodash/sum.js';
 import { ticks, TICKS_PER_UNIT } from '../delay.ts';
 import { memoryFrom } from '../memory/index.ts';
-import { clocked, periodsIn, worst, worstLongOperations, worstSteps, type Technology } from '../technology.ts';
+import {
+  clocked,
+  periodsIn,
+  worst,
+  worstLongOperations,
+  worstSteps,
+  type Technology,
+} from '../technology.ts';
 import { stationsOf, type Given } from './parameters.ts';
 
 function logicByStage(technology: Technology, depth: number): number[] {
@@ -17,7 +24,9 @@ export function derive(technology: Technology, given: Given): Partial<Given> {
   const logic = logicByStage(technology, given.depth);
   const longest = Math.max(...logic);
   const overhead = worst(technology.clockOverhead);
-  const [request, back] = given.clocked ? [0, 0] : [technology.handshakeForward, technology.handshakeBack].map(worst);
+  const [request, back] = given.clocked
+    ? [0, 0]
+    : [technology.handshakeForward, technology.handshakeBack].map(worst);
   // A long operation pays for control once, and is then rounded up to whole slots.
   const control = given.clocked ? overhead : request + back;
   const slotsFor = (length: number): number => periodsIn(length + control, longest + control);
@@ -30,7 +39,11 @@ export function derive(technology: Technology, given: Given): Partial<Given> {
     redirectAt: stationsOf(given).useAt + 1,
     ...{ mulSlots: slotsFor(multiply), divSlots: slotsFor(divide) },
     ...{ floatSlots: slotsFor(float), floatDivideSlots: slotsFor(floatDivide) },
-    ...{ overhead, margin: technology.clockMargin, twinPeriod: given.clocked ? null : clocked(technology, longest) },
+    ...{
+      overhead,
+      margin: technology.clockMargin,
+      twinPeriod: given.clocked ? null : clocked(technology, longest),
+    },
     ...memoryFrom(technology),
   };
 }

@@ -17,12 +17,23 @@ const loadCosts = z
   .refine(({ unrelated, related }) => unrelated <= related, 'must have unrelated no more than related');
 
 const schema = z.strictObject({
-  period: parameter(duration.min(0.001).nullable(), 'the clock, to which a wait for memory is rounded up; null for none', TIME),
+  period: parameter(
+    duration.min(0.001).nullable(),
+    'the clock, to which a wait for memory is rounded up; null for none',
+    TIME,
+  ),
   alu: lasting('an ALU operation'),
   ...scaleParameters,
-  load: parameter(loadCosts, 'a load; related if the next instruction uses its register or the memory unit', TIME),
+  load: parameter(
+    loadCosts,
+    'a load; related if the next instruction uses its register or the memory unit',
+    TIME,
+  ),
   store: lasting('a store'),
-  offsetWord: parameter(z.boolean(), 'an offset or a constant is a second word, so the next three costs apply'),
+  offsetWord: parameter(
+    z.boolean(),
+    'an offset or a constant is a second word, so the next three costs apply',
+  ),
   offsetLoad: parameter(loadCosts, 'a load with an offset word', TIME),
   offsetStore: lasting('a store with one'),
   offsetAddress: lasting('a constant, or an add of one'),
@@ -70,12 +81,21 @@ function costOf({ kind, reads, writes }: Operation, isTaken: boolean, given: Par
 function slotsOf({ instruction, taken, skipped, annulled }: Retired, given: Parameters): Slot[] {
   if (skipped || annulled) {
     const isTransfer = skipped && instruction.transfer !== undefined;
-    return [{ kind: 'nop', reads: [], writes: [], isTransfer, cost: ticks(isTransfer ? given.notTaken : given.alu) }];
+    return [
+      {
+        kind: 'nop',
+        reads: [],
+        writes: [],
+        isTransfer,
+        cost: ticks(isTransfer ? given.notTaken : given.alu),
+      },
+    ];
   }
   const { unrelated, related } = given.offsetWord ? given.offsetLoad : given.load;
   return instruction.operations.map((operation) => {
     const { kind } = operation;
-    if (kind === 'load') return { ...operation, cost: ticks(unrelated), overlap: ticks(related) - ticks(unrelated) };
+    if (kind === 'load')
+      return { ...operation, cost: ticks(unrelated), overlap: ticks(related) - ticks(unrelated) };
     const isTransfer = kind === 'branch' || kind === 'jump' || kind === 'indirectJump';
     return { ...operation, isTransfer, cost: ticks(costOf(operation, taken, given)) };
   });
@@ -111,7 +131,11 @@ function costRule<Time>(registers: number, device: Memory, algebra: Algebra<Time
 }
 
 function model(given: Parameters, { registers }: Context): Model<Slot> {
-  const memory = memoryOf(given, { fetchHit: given.alu, dataHit: given.load.unrelated, period: given.period ?? undefined });
+  const memory = memoryOf(given, {
+    fetchHit: given.alu,
+    dataHit: given.load.unrelated,
+    period: given.period ?? undefined,
+  });
   return {
     isRandom: false,
     followers: memory.followers,

@@ -5,14 +5,23 @@ import * as z from 'zod';
 import type { OperationKind } from '../../../../isa/instruction.ts';
 import { anyRandom, meanOf, sumOfLongest, ticks, toDelay, type Delay } from '../../delay.ts';
 import { delaySchema, duration } from '../../distribution.ts';
-import { clockParameters, lasting, ONE_OF_EACH, parameter, TIME, type Context, type Design } from '../../family.ts';
+import {
+  clockParameters,
+  lasting,
+  ONE_OF_EACH,
+  parameter,
+  TIME,
+  type Context,
+  type Design,
+} from '../../family.ts';
 import { memoryOf, memoryParameters } from '../../memory/index.ts';
 import type { Model } from '../../model.ts';
 import { scaleParameters } from '../parameters.ts';
 import { slotsOf, type Mapping, type Slot } from '../slots.ts';
 import { classOf, rebelloRule, writeBackPolicies, type Datapath, type Timing } from './rule.ts';
 
-const byClass = <Schema extends z.ZodType>(each: Schema) => z.strictObject({ alu: each, load: each, store: each });
+const byClass = <Schema extends z.ZodType>(each: Schema) =>
+  z.strictObject({ alu: each, load: each, store: each });
 const switched = (description: string): z.ZodBoolean => parameter(z.boolean(), description);
 
 const fields = z.strictObject({
@@ -70,13 +79,21 @@ function model(given: Parameters, { registers, flags }: Context): Model<Slot> {
     multiply: toDelay(given.work.alu, given.mulScale),
     divide: toDelay(given.work.alu, given.divScale),
   };
-  const workOf = (kind: OperationKind): Delay => work[kind === 'multiply' || kind === 'divide' ? kind : classOf(kind)];
+  const workOf = (kind: OperationKind): Delay =>
+    work[kind === 'multiply' || kind === 'divide' ? kind : classOf(kind)];
   const timings = timingsOf(given);
-  const handshakes = mapValues(given.cycle, (cycle, kind) => ticks(cycle) - Math.round(workOf(kind as OperationKind).mean));
+  const handshakes = mapValues(
+    given.cycle,
+    (cycle, kind) => ticks(cycle) - Math.round(workOf(kind as OperationKind).mean),
+  );
   const memory = memoryOf(given, { fetchHit: given.gap, dataHit: meanOf(given.work.load) });
   const machine: Datapath = { ...given, ...timings, registers: registers + 1, workOf, handshakes, memory };
-  const comparesFirst: Mapping['comparesFirst'] = ({ reads }) => !reads.some((register) => register === flags);
-  const fixedParts = [...Object.values(timings), ...Object.values(handshakes)].reduce((sum, it) => sum + Math.abs(it), 0);
+  const comparesFirst: Mapping['comparesFirst'] = ({ reads }) =>
+    !reads.some((register) => register === flags);
+  const fixedParts = [...Object.values(timings), ...Object.values(handshakes)].reduce(
+    (sum, it) => sum + Math.abs(it),
+    0,
+  );
   return {
     isRandom: anyRandom(Object.values(work)),
     followers: memory.followers,

@@ -3,7 +3,8 @@ import { perfectMemory } from '../../memory/index.ts';
 import { baselineDesign, type Parameters as Costs } from './baselines.ts';
 import { stepDesign, type Parameters } from './design.ts';
 
-export const REBELLO = 'V. E. F. Rebello, On the Distribution of Control in Asynchronous Processor Architectures, 1996';
+export const REBELLO =
+  'V. E. F. Rebello, On the Distribution of Control in Asynchronous Processor Architectures, 1996';
 
 const common = { mulScale: 1, divScale: 1, ...perfectMemory, nsPerUnit: 1 };
 
@@ -30,7 +31,9 @@ const refinements: [summary: string, changes: Partial<Parameters>][] = [
 ];
 
 const steps = refinements.map(([summary], index): [string, Preset] => {
-  const values = refinements.slice(0, index + 1).reduce((soFar, [, changes]) => ({ ...soFar, ...changes }), first);
+  const values = refinements
+    .slice(0, index + 1)
+    .reduce((soFar, [, changes]) => ({ ...soFar, ...changes }), first);
   const step = preset(stepDesign, {
     summary: `Rebello's step ${index + 1}: ${summary}`,
     paper: REBELLO,

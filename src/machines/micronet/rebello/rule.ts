@@ -94,7 +94,10 @@ export function rebelloRule<Time>(machine: Datapath, algebra: Algebra<Time>): Ru
     const held = machine.earlyAck ? max(constant(machine.gap), work) : after(work, machine.handshakes[kind]);
     unit.free.set(plus(start, held));
     unit.working.add(work);
-    const done = after(plus(start, work), operandFetch + (kind === 'store' ? machine.storeEnd : machine.writeBack));
+    const done = after(
+      plus(start, work),
+      operandFetch + (kind === 'store' ? machine.storeEnd : machine.writeBack),
+    );
     allDone.set(max(allDone.get(), done));
     for (const register of slot.writes) written[register].set(done);
     if (watchesWrites && slot.writes.length > 0) lastWrite.set(max(lastWrite.get(), done));
