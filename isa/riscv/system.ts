@@ -50,7 +50,7 @@ const returnFromTrap = performs((hart, { registers: { privilege }, word }) => {
 });
 
 const waitForInterrupt = performs(() => {
-  throw new Trap('unsupported', 0, 'wait for an interrupt, which never comes: none is modelled');
+  throw new Trap('unsupported', 0, 'wfi waits for an interrupt, and none is modelled: poll instead, or exit');
 });
 
 const updates = {

@@ -53,7 +53,7 @@ function remarksOn({ program, machine, scheduler, error, exitCode, notes }: RunR
 }
 
 async function compareAll(names: string[], flags: Flags, args: readonly string[]): Promise<void> {
-  const programs = names.map(loadProgram);
+  const programs = names.map((name) => loadProgram(name, flags));
   const machineNames = flags.machine ?? Object.keys(families);
   const machines = await machinesFor(machineNames, flags);
   const schedulers = chooseSchedulers(flags.scheduler ?? [NO_SCHEDULER], await schedulerOptions(flags));

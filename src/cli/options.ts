@@ -1,11 +1,13 @@
 /** The options that several commands share. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Range } from '../elf/image.ts';
+import type { ImageOptions } from '../elf/raw-image.ts';
+import type { Board } from '../host/devices/index.ts';
 import { resolveMachines, type Machine } from '../study/machine.ts';
 import type { Change } from '../study/parameters.ts';
 import type { RunOptions } from '../study/run.ts';
 import { UserError } from '../support/errors.ts';
 import { parseValue } from '../support/yaml.ts';
+import { boardOf, withBoardFlags } from './board.ts';
 
 const MOST_SEEDS = 10_000;
 const LAST_SEED = 2 ** 31;
@@ -26,14 +28,6 @@ export function commaList(text: string, earlier: string[] = []): string[] {
   const items = text.split(',').map((item) => item.trim());
   if (items.includes('')) throw new InvalidArgumentError('It has an empty name.');
   return [...earlier, ...items];
-}
-
-function memoryRange(text: string): Range {
-  const [, base, size, suffix] = /^(\w+):(0x[\da-f]+|\d+)([KMG]?)$/i.exec(text) ?? [];
-  const start = Number(base);
-  const end = start + Number(size) * 1024 ** ' KMG'.indexOf(suffix?.toUpperCase() || ' ');
-  if (Number.isInteger(start) && end > start && end <= 2 ** 32) return { start, end };
-  throw new InvalidArgumentError('It must be BASE:SIZE within 4 GiB, such as 0x80000000:64M.');
 }
 
 export interface SettingFlags {
@@ -75,20 +69,19 @@ export async function schedulerOptions({ schedulerSet }: SettingFlags): Promise<
   return Object.fromEntries(changes.map(({ key, value }) => [key, value]));
 }
 
-export interface RunFlags extends SettingFlags {
+export interface RunFlags extends SettingFlags, ImageOptions, Board {
   readonly seed: number;
   readonly seeds: number;
   readonly maxInstructions?: number;
   readonly runner: 'auto' | 'direct';
   readonly dir?: string;
   readonly region?: string;
-  readonly ram?: Range;
   readonly iterations?: number;
   readonly json?: string;
 }
 
 export const withRunFlags = (command: Command): Command =>
-  withSettings(command)
+  withBoardFlags(withSettings(command))
     .option('--seed <n>', 'the first seed of the random delays', wholeNumber(0, LAST_SEED), 1)
     .option('--seeds <k>', 'how many seeds to time', wholeNumber(1, MOST_SEEDS), 1)
     .option('--max-instructions <n>', 'stop after this many instructions', wholeNumber(0))
@@ -99,17 +92,12 @@ export const withRunFlags = (command: Command): Command =>
     )
     .option('--dir <folder>', 'the folder whose files the program may use')
     .option('--region <symbol>', 'measure only the calls of this function, callees included')
-    .option(
-      '--ram <base:size>',
-      "a bare-metal program's RAM, in place of 256 MiB above each segment",
-      memoryRange,
-    )
     .option('--iterations <n>', 'the iteration count of a benchmark that prints none', wholeNumber(1))
     .option('--json <file>', 'write the result as JSON; - for standard output');
 
 /** From here on, Ctrl-C ends the run with its result so far. */
 export function runOptions(flags: RunFlags, args: readonly string[]): RunOptions {
-  const { maxInstructions, runner, region, ram, iterations } = flags;
+  const { maxInstructions, runner, region, iterations } = flags;
   const interruption = new AbortController();
   process.on('SIGINT', () => interruption.abort());
   const seeds = Array.from({ length: flags.seeds }, (_, index) => flags.seed + index);
@@ -120,7 +108,7 @@ export function runOptions(flags: RunFlags, args: readonly string[]): RunOptions
     runner,
     folder: flags.dir,
     region,
-    ram,
+    ...boardOf(flags),
     iterations,
     signal: interruption.signal,
   };

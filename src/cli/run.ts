@@ -16,7 +16,7 @@ interface Flags extends RunFlags {
 }
 
 async function run(name: string, flags: Flags, args: readonly string[]): Promise<void> {
-  const program = loadProgram(name);
+  const program = loadProgram(name, flags);
   const [machine] = await machinesFor([flags.machine], flags);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
   checkOutputs([flags.json], [program.path, ...machineInputs([flags.machine], flags)]);

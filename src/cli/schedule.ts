@@ -1,13 +1,15 @@
 import type { Command } from 'commander';
+import type { ImageOptions } from '../elf/raw-image.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { coverageReport } from '../report/coverage.ts';
 import { loadProgram } from '../study/program.ts';
 import { chooseSchedulers, NO_SCHEDULER, scheduleProgram } from '../study/schedule.ts';
 import { checkWritable, writeWhole } from '../support/files.ts';
+import { withImageFlags } from './board.ts';
 import { machineInputs, machinesFor, schedulerOptions, withSettings, type SettingFlags } from './options.ts';
 import { print, STDOUT } from './streams.ts';
 
-interface Flags extends SettingFlags {
+interface Flags extends SettingFlags, ImageOptions {
   readonly machine: string;
   readonly scheduler: string;
   readonly output: string;
@@ -16,7 +18,7 @@ interface Flags extends SettingFlags {
 const EXECUTABLE = 0o777;
 
 async function schedule(name: string, flags: Flags): Promise<void> {
-  const program = loadProgram(name);
+  const program = loadProgram(name, flags);
   const [machine] = await machinesFor([flags.machine], flags);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
   checkWritable(flags.output, [program.path, ...machineInputs([flags.machine], flags)]);
@@ -40,5 +42,5 @@ export function addSchedule(unclocked: Command): void {
     .option('-s, --scheduler <scheduler>', 'the heuristic', 'ptd')
     .option('-m, --machine <machine>', 'the machine to schedule for', DEFAULT_MACHINE)
     .addHelpText('after', '\nExample:\n  unclocked schedule intmm -s ptd -o intmm-ptd.elf');
-  withSettings(command).action(schedule);
+  withImageFlags(withSettings(command)).action(schedule);
 }

@@ -43,6 +43,8 @@ const otherMachines: Record<number, string> = {
 /** A process's segments lie well below this; boards commonly have their RAM at or above it. */
 const LOWEST_BOARD_ADDRESS = 0x2000_0000;
 
+export const MOST_SEGMENTS = 256;
+
 function refusal(elf: Elf): string | undefined {
   if (!(elf.machine in supported)) {
     const machine = otherMachines[elf.machine] ?? `ELF machine ${elf.machine}`;
@@ -52,8 +54,10 @@ function refusal(elf: Elf): string | undefined {
   if (ofVariant) return ofVariant;
   if (elf.type === 'object') return 'is an object file: link it into a program first';
   if (elf.needsDynamicLinker) return 'is dynamically linked: link it with -static';
-  if (elf.type !== 'executable') return 'is not a fixed-address executable: link it with -static -no-pie';
+  if (elf.type !== 'executable')
+    return 'is a shared library or a core dump: give a program, linked with -static';
   if (elf.segments.length === 0) return 'has nothing to load';
+  if (elf.segments.length > MOST_SEGMENTS) return `has more segments than the limit of ${MOST_SEGMENTS}`;
   const tops = elf.segments.map((it) => Math.max(it.address, it.physicalAddress) + it.memorySize);
   if (elf.entry >= 2 ** 32 || tops.some((top) => top > 2 ** 32)) {
     return 'has addresses beyond 32 bits: link it below 4 GiB';
@@ -62,9 +66,14 @@ function refusal(elf: Elf): string | undefined {
 }
 
 /** Linkers map a process's ELF header, for its C library to read, and load everything where it runs. */
-const looksLikeProcess = ({ segments }: Elf): boolean =>
-  segments.some(({ offset, address }) => offset === 0 && address < LOWEST_BOARD_ADDRESS) &&
-  segments.every(({ address, physicalAddress }) => address === physicalAddress);
+function looksLikeProcess({ segments, isPositionIndependent }: Elf): boolean {
+  const header = segments.find(({ offset }) => offset === 0)?.address ?? Infinity;
+  return (
+    header < LOWEST_BOARD_ADDRESS &&
+    (header > 0 || isPositionIndependent) &&
+    segments.every(({ address, physicalAddress }) => address === physicalAddress)
+  );
+}
 
 /** `name` is for messages. */
 export function readExecutable(bytes: Uint8Array, name: string): Executable {

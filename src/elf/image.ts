@@ -9,6 +9,8 @@ export interface Range {
   readonly end: number;
 }
 
+export const overlaps = (a: Range, b: Range): boolean => a.start < b.end && b.start < a.end;
+
 export interface Patch {
   readonly address: number;
   readonly bytes: Uint8Array;

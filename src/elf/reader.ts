@@ -37,7 +37,9 @@ export interface Elf {
   readonly bytes: Uint8Array;
   readonly wordBytes: 4 | 8;
   readonly bigEndian: boolean;
+  /** A position-independent executable is an `executable`, at the addresses that its file gives. */
   readonly type: 'object' | 'executable' | 'shared' | 'other';
+  readonly isPositionIndependent: boolean;
   readonly machine: number;
   readonly flags: number;
   readonly entry: number;
@@ -53,17 +55,24 @@ export interface Elf {
   readonly exceptionIndex?: { readonly address: number; readonly size: number };
 }
 
-const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
+export const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const PT_LOAD = 1;
+const PT_DYNAMIC = 2;
 const PT_INTERP = 3;
+const DT_NEEDED = 1;
+const DT_FLAGS_1 = 0x6fff_fffb;
+const DF_1_PIE = 0x800_0000;
 const SHT_SYMTAB = 2;
 const SHT_NOBITS = 8;
 const EM_ARM = 40;
 /** The type of both its segment and its section. A linker script may leave out the first. */
 const ARM_EXIDX = 0x7000_0001;
+const MOST_DYNAMIC_TAGS = 1024;
 const LONGEST_NAME = 4096;
 const fileTypes = ['other', 'object', 'executable', 'shared'] as const;
 const symbolKinds = ['label', 'object', 'function'] as const;
+
+export const isElf = (bytes: Uint8Array): boolean => MAGIC.every((byte, at) => bytes[at] === byte);
 
 /** Reads the fields of one record in order. */
 class Cursor {
@@ -97,7 +106,7 @@ class File {
     readonly bytes: Uint8Array,
     private readonly name: string,
   ) {
-    if (MAGIC.some((byte, at) => bytes[at] !== byte)) {
+    if (!isElf(bytes)) {
       throw new UserError(`${name} is not an ELF file: give a compiled and linked program`);
     }
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
@@ -121,7 +130,7 @@ class File {
     read: (cursor: Cursor) => Record,
   ): Record[] {
     if (count === 0) return [];
-    if (entrySize < 16) this.fail(`${what} has entries of ${entrySize} bytes`);
+    if (entrySize < 8) this.fail(`${what} has entries of ${entrySize} bytes`);
     this.require(offset, entrySize * count, what);
     return Array.from({ length: count }, (_, index) =>
       read(new Cursor(this, offset + index * entrySize, what)),
@@ -203,6 +212,13 @@ function readSections(
   return { sections, symbols: symbols.filter((symbol) => symbol !== undefined) };
 }
 
+function readDynamicTags(file: File, table: Segment | undefined): Map<number, number> {
+  const entrySize = 2 * file.wordBytes;
+  const count = Math.min(MOST_DYNAMIC_TAGS, Math.floor((table?.fileSize ?? 0) / entrySize));
+  const layout = { offset: table?.offset ?? 0, entrySize, count };
+  return new Map(file.records(layout, 'the dynamic table', (cursor) => [cursor.word(), cursor.word()]));
+}
+
 /** `name` is for messages. */
 export function readElf(bytes: Uint8Array, name: string): Elf {
   const file = new File(bytes, name);
@@ -215,15 +231,21 @@ export function readElf(bytes: Uint8Array, name: string): Elf {
   const segments = file.records(programHeaders, 'the segment table', (cursor) => readSegment(file, cursor));
   const { sections, symbols } = readSections(file, sectionHeaders, header.read(2));
   const parts = [...sections, ...segments.map((it) => ({ ...it, size: it.fileSize }))];
+  const tags = readDynamicTags(
+    file,
+    segments.find((segment) => segment.type === PT_DYNAMIC),
+  );
+  const isPositionIndependent = ((tags.get(DT_FLAGS_1) ?? 0) & DF_1_PIE) !== 0;
   return {
     bytes,
     wordBytes: file.wordBytes,
     bigEndian: file.bigEndian,
-    type: fileTypes[type] ?? 'other',
+    type: isPositionIndependent ? 'executable' : (fileTypes[type] ?? 'other'),
+    isPositionIndependent,
     machine,
     flags,
     entry,
-    needsDynamicLinker: segments.some((segment) => segment.type === PT_INTERP),
+    needsDynamicLinker: tags.has(DT_NEEDED) || segments.some((segment) => segment.type === PT_INTERP),
     programHeaders,
     segments: segments.filter((segment) => segment.type === PT_LOAD && segment.memorySize > 0),
     sections,

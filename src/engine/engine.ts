@@ -9,7 +9,7 @@ import { Evaluator } from './evaluator.ts';
 import { decodeHandover } from './handover.ts';
 import { Interpreter, type Progress } from './interpreter.ts';
 import { LONGEST_CHUNK, Mailbox } from './layout.ts';
-import type { GuestMemory } from './memory.ts';
+import type { Device, GuestMemory } from './memory.ts';
 import { Recorder } from './recorder.ts';
 import { LARGEST_REGION } from './region.ts';
 import { RegisterFile } from './register-file.ts';
@@ -37,6 +37,8 @@ export interface EngineOptions extends Tuning {
   readonly sink?: TraceSink;
   /** The most instructions to run. */
   readonly limit?: number;
+  /** The message for a trap that ends the run, if more can be said than the trap does. */
+  readonly explain?: (trap: Trap) => string;
 }
 
 /** Translated code tests its fuel only at loops, so it can run this many instructions past the end of it. */
@@ -45,6 +47,10 @@ const OVERRUN = LARGEST_REGION;
 const UNTRACED_CHUNK = 2 ** 22;
 /** Interpreting a block this often costs about as much as translating its region, and gives a fair profile. */
 const HOT_AFTER = 1000;
+/** A program that keeps calling the host is slow, and must still let the caller look up. */
+const MOST_TURNS = 2 ** 14;
+/** Ends a block before an instruction, which then starts one of its own. */
+const CUT_BLOCK = new Trap('load');
 
 export class Engine implements Hart {
   readonly isa: Isa;
@@ -63,17 +69,19 @@ export class Engine implements Hart {
   private readonly chunk: number;
   private readonly hotAfter: number;
   private readonly limit: number;
+  private readonly explain: EngineOptions['explain'];
   private readonly breakpoints = new Map<number, () => void>();
   private alarm?: { readonly at: number; readonly ring: () => void };
   /** `retired` when the last trap was taken. A handler that traps at once would never end. */
   private lastTrap?: { readonly at: number; readonly stop: Stop };
 
-  constructor({ isa, memory, entry, environment, sink, limit, chunk, hotAfter }: EngineOptions) {
+  constructor({ isa, memory, entry, environment, sink, limit, chunk, hotAfter, explain }: EngineOptions) {
     this.isa = isa;
     this.memory = memory;
     this.environment = environment;
     this.address = entry;
     this.limit = limit ?? Infinity;
+    this.explain = explain;
     this.chunk = Math.min(chunk ?? Infinity, sink ? LONGEST_CHUNK - OVERRUN : UNTRACED_CHUNK);
     this.hotAfter = hotAfter ?? HOT_AFTER;
     this.registers = new RegisterFile(memory, isa.registers.length);
@@ -100,7 +108,8 @@ export class Engine implements Hart {
   /** Runs one chunk, and delivers its trace. */
   advance(): Stop | undefined {
     const end = this.retired + this.chunk;
-    while (!this.stop && this.retired < end) this.runFromAddress(end);
+    for (let turn = 0; turn < MOST_TURNS && !this.stop && this.retired < end; turn++)
+      this.runFromAddress(end);
     this.deliver();
     return this.stop;
   }
@@ -115,6 +124,15 @@ export class Engine implements Hart {
     if (!this.blocks.boundaries.has(address)) this.blocks.forget({ start: address, end: address + 1 });
     this.blocks.boundaries.add(address);
     this.breakpoints.set(address, arrive);
+  }
+
+  /** An access to a device starts a block, as a system instruction does, so that the device sees the right time. */
+  attach(devices: readonly Device[]): void {
+    this.memory.deviceAt = (address) => {
+      const device = devices.find(({ start, end }) => address >= start && address < end);
+      if (device && this.interpreter.isMidBlock) throw CUT_BLOCK;
+      return device;
+    };
   }
 
   /** Calls `ring` between instructions, once about `instructions` more have run or the program spins. */
@@ -186,9 +204,10 @@ export class Engine implements Hart {
   }
 
   private takeTrap(trap: Trap): void {
+    if (trap === CUT_BLOCK || this.stop) return;
     if (this.lastTrap?.at === this.retired) return void (this.stop = this.lastTrap.stop);
     const { address } = this;
-    const stop = { reason: 'fault', address, message: trap.message } as const;
+    const stop = { reason: 'fault', address, message: this.explain?.(trap) ?? trap.message } as const;
     const handler = this.isa.enterHandler?.(this, trap, address);
     if (handler === undefined) return void (this.stop = stop);
     this.lastTrap = { at: this.retired, stop };

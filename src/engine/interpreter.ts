@@ -26,6 +26,8 @@ export interface Outcome {
 }
 
 export class Interpreter {
+  /** Instructions before the running one are missing from the trace, and the block could be cut here. */
+  isMidBlock = false;
   private readonly prepared: Runnable[][] = [];
 
   constructor(
@@ -55,6 +57,7 @@ export class Interpreter {
         continue;
       }
       if (index >= limit) break;
+      this.isMidBlock = index > 0 && !isDelaySlot;
       const { probes, run } = runnables[index];
       const values = probes.map((probe) => probe());
       try {

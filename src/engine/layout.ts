@@ -2,7 +2,7 @@
  * The engine's own data. A WebAssembly module has one memory, in which a guest address is its own offset, so
  * this data lies in a range of addresses that the guest can never map.
  */
-import type { Range } from '../elf/image.ts';
+import { overlaps, type Range } from '../elf/image.ts';
 import { UserError } from '../support/errors.ts';
 
 const MIB = 2 ** 20;
@@ -50,10 +50,10 @@ export type Layout = Record<keyof typeof sizes, number> & Range;
 const SIZE = 128 * MIB;
 
 /** Prefers addresses under 2^31, which x86-64 can encode in the instructions that use them. */
-export function placeEngine(taken: readonly Range[]): Layout {
+export function placeEngine(taken: readonly Range[], memorySize: number): Layout {
   for (const slot of [13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 20, 22, 24, 26, 28]) {
     const [start, end] = [slot * SIZE, (slot + 1) * SIZE];
-    if (taken.some((range) => range.start < end && range.end > start)) continue;
+    if (end > memorySize || taken.some((range) => overlaps(range, { start, end }))) continue;
     // The gap takes the tail of a misaligned access to the last byte below.
     let next = start + 4096;
     const offsets = Object.entries(sizes).map(([name, size]) => [name, (next += size) - size]);

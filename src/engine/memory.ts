@@ -24,28 +24,42 @@ const OVERHANG = 7;
 
 const granuleOf = (address: number): number => address >>> GRANULE_BITS;
 
+/** Registers in the place of memory. Values are unsigned. */
+export interface Device extends Range {
+  load(address: number, bytes: AccessSize): bigint;
+  store(address: number, value: bigint, bytes: AccessSize): void;
+}
+
 export class GuestMemory {
-  /** All 4 GiB. Pages cost nothing until they are touched. */
-  readonly pages = 2 ** 32 / WASM_PAGE;
-  readonly wasm = reserveMemory(this.pages);
-  readonly view = new DataView(this.wasm.buffer);
+  readonly pages: number;
+  readonly wasm: WebAssembly.Memory;
+  readonly view: DataView;
   readonly layout: Layout;
   /** Each is told, afterwards, of every change to memory that anyone watches. */
   readonly watchers: ((changed: Range) => void)[] = [];
+  /** Asked only about an access that would otherwise fault. */
+  deviceAt: (address: number) => Device | undefined = () => undefined;
   private readonly rights: Uint8Array;
 
-  /** `planned` is what will be mapped at fixed addresses, which the engine's own data must avoid. */
+  /**
+   * `planned` is what will be mapped at fixed addresses, which the engine's own data must avoid. Nothing can be
+   * mapped above `size`. Pages cost nothing until they are touched.
+   */
   constructor(
     readonly bigEndian: boolean,
     planned: readonly Range[],
+    readonly size = 2 ** 32,
   ) {
-    this.layout = placeEngine(planned);
+    this.layout = placeEngine(planned, size);
+    this.pages = size / WASM_PAGE;
+    this.wasm = reserveMemory(this.pages);
+    this.view = new DataView(this.wasm.buffer);
     this.rights = new Uint8Array(this.wasm.buffer, this.layout.rights, 2 ** (32 - GRANULE_BITS));
   }
 
   /** The last page is never mapped, so that no access runs off the end of the memory. */
   canMap({ start, end }: Range): boolean {
-    return end <= 2 ** 32 - PAGE && (end <= this.layout.start || start >= this.layout.end);
+    return end <= this.size - PAGE && (end <= this.layout.start || start >= this.layout.end);
   }
 
   /** Whether nothing is mapped in a range that could be. */
@@ -65,6 +79,11 @@ export class GuestMemory {
     else for (const index of watched) granules[index] |= Right.watched;
   }
 
+  /** Unmaps the granules of a range, which may be less than a page, to make room for a device. */
+  withhold(range: Range): void {
+    this.granules(range).fill(0);
+  }
+
   /** Takes stores to a range off the fast path, so that the watchers hear of them. */
   watch({ start, end }: Range): void {
     for (let granule = granuleOf(Math.max(0, start - OVERHANG)); granule <= granuleOf(end - 1); granule++) {
@@ -77,14 +96,17 @@ export class GuestMemory {
 
   /** Unsigned; a bigint only for eight bytes. */
   load(address: number, bytes: AccessSize): number | bigint {
-    if ((this.rights[granuleOf(address)] & Right.read) === 0) throw new Trap('load', address);
-    return this.unchecked(address, bytes);
+    if (this.rights[granuleOf(address)] & Right.read) return this.unchecked(address, bytes);
+    const value = BigInt.asUintN(8 * bytes, this.deviceFor('load', address).load(address, bytes));
+    return bytes === 8 ? value : Number(value);
   }
 
   /** `value` is a bigint only for eight bytes. */
   store(address: number, bytes: AccessSize, value: number | bigint): void {
     const rights = this.rights[granuleOf(address)];
-    if ((rights & Right.write) === 0) throw new Trap('store', address);
+    if ((rights & Right.write) === 0) {
+      return this.deviceFor('store', address).store(address, BigInt.asUintN(8 * bytes, BigInt(value)), bytes);
+    }
     const { view, bigEndian } = this;
     if (bytes === 4) view.setInt32(address, value as number, !bigEndian);
     else if (bytes === 1) view.setInt8(address, value as number);
@@ -112,6 +134,12 @@ export class GuestMemory {
       const bytes = this.window(address, Math.min(end, pageAbove(address + 1)) - address);
       if (ZERO_PAGE.compare(bytes, 0, bytes.length, 0, bytes.length) !== 0) bytes.fill(0);
     }
+  }
+
+  private deviceFor(access: 'load' | 'store', address: number): Device {
+    const device = this.deviceAt(address);
+    if (!device) throw new Trap(access, address);
+    return device;
   }
 
   private window(address: number, length: number): Uint8Array {

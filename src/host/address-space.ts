@@ -1,9 +1,10 @@
 /** Lays out a program's memory: its segments, RAM, stack, heap and anonymous mappings. */
 import { hex } from '../../isa/hart.ts';
 import type { Executable } from '../elf/executable.ts';
-import type { Range } from '../elf/image.ts';
+import { overlaps, type Range } from '../elf/image.ts';
 import type { Segment } from '../elf/reader.ts';
 import { GuestMemory, PAGE, pageAbove, pageBelow, type Protection } from '../engine/memory.ts';
+import { isTightlyCapped } from '../support/address-cap.ts';
 import { UserError } from '../support/errors.ts';
 
 const MIB = 2 ** 20;
@@ -18,7 +19,22 @@ const STACK_GUARD = MIB;
 const MAPPINGS_TOP = 0x6000_0000;
 const TOP = 2 ** 32 - PAGE;
 
-const overlaps = (a: Range, b: Range): boolean => a.start < b.end && b.start < a.end;
+/** A small memory ends with one of these for the engine and one for the stack. */
+const SLOT = 128 * MIB;
+
+function smallSizeFor(ranges: readonly Range[]): number {
+  const slots = Math.ceil(Math.max(...ranges.map(({ end }) => end)) / SLOT);
+  return Math.min(2 ** 32, (Math.max(2, slots) + 2) * SLOT);
+}
+
+function placeStack(ranges: readonly Range[], memorySize: number): Range {
+  const usual = Math.min(STACK_TOP, memorySize - 0x1_0000);
+  const isClear = (end: number): boolean =>
+    end < memorySize &&
+    !ranges.some((range) => overlaps(range, { start: end - STACK_SIZE - STACK_GUARD, end }));
+  const end = [usual, 0x5fff_0000, 0xefff_0000, memorySize - 0x1_0000].find(isClear) ?? usual;
+  return { start: end - STACK_SIZE, end };
+}
 
 function rangesOf({ elf, isBareMetal }: Executable, ram: Range | undefined): Range[] {
   const room = isBareMetal && !ram ? RAM_ABOVE_SEGMENT : 0;
@@ -38,6 +54,8 @@ export class AddressSpace {
   /** The first address above the program's data. */
   readonly heapStart: number;
   private heapEnd: number;
+  /** What is mapped from the start, but for the stack. */
+  private readonly ranges: readonly Range[];
   private readonly mappings: Range[] = [];
 
   /** `ram` replaces the RAM that a bare-metal program is otherwise given. */
@@ -46,12 +64,10 @@ export class AddressSpace {
     ram?: Range,
   ) {
     const { elf, isBareMetal } = executable;
-    const ranges = rangesOf(executable, ram);
-    const stackEnd = [STACK_TOP, 0x5fff_0000, 0xefff_0000].find(
-      (end) => !ranges.some((range) => overlaps(range, { start: end - STACK_SIZE - STACK_GUARD, end })),
-    );
-    this.stack = { start: (stackEnd ?? STACK_TOP) - STACK_SIZE, end: stackEnd ?? STACK_TOP };
-    this.memory = new GuestMemory(elf.bigEndian, [...ranges, this.stack]);
+    const ranges = (this.ranges = rangesOf(executable, ram));
+    const size = isTightlyCapped() ? smallSizeFor(ranges) : 2 ** 32;
+    this.stack = placeStack(ranges, size);
+    this.memory = new GuestMemory(elf.bigEndian, [...ranges, this.stack], size);
     for (const range of [...ranges, this.stack]) this.memory.protect(range, 'write');
     for (const segment of elf.segments) this.copyIn(segment);
     if (!isBareMetal) {
@@ -70,7 +86,9 @@ export class AddressSpace {
     if (end < this.heapStart || end > TOP) return this.heapEnd;
     const added = { start: pageAbove(this.heapEnd), end: pageAbove(end) };
     if (this.executable.isBareMetal) {
-      if (!this.memory.allows(this.heapEnd, Math.max(0, end - this.heapEnd), 'write')) return this.heapEnd;
+      if (!this.ranges.some((ram) => ram.start <= this.heapStart && end <= ram.end)) return this.heapEnd;
+      // A heap that the program asks for is worth more than a device that it may never use.
+      this.memory.protect(added, 'write');
     } else if (added.end > added.start) {
       if (!this.memory.isFree(added)) return this.heapEnd;
       this.memory.protect(added, 'write');
@@ -81,7 +99,10 @@ export class AddressSpace {
   /** For an anonymous mapping; highest first. */
   findRoom(size: number): Range | undefined {
     const length = pageAbove(size);
-    const tops = [MAPPINGS_TOP, ...this.mappings.map(({ start }) => start)].sort((a, b) => b - a);
+    const top = this.memory.canMap({ start: MAPPINGS_TOP - PAGE, end: MAPPINGS_TOP })
+      ? MAPPINGS_TOP
+      : this.memory.layout.start;
+    const tops = [top, ...this.mappings.map(({ start }) => start)].sort((a, b) => b - a);
     return tops
       .map((end) => ({ start: end - length, end }))
       .find(

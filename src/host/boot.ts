@@ -1,11 +1,13 @@
 /** Loads a program and connects it to every host interface that it might use. */
-import type { Environment } from '../../isa/hart.ts';
+import type { Environment, Trap } from '../../isa/hart.ts';
 import type { IsaName } from '../../isa/index.ts';
 import type { Executable } from '../elf/executable.ts';
-import type { Range } from '../elf/image.ts';
 import { Engine, type EngineOptions } from '../engine/engine.ts';
+import { FULL_CAP } from '../support/address-cap.ts';
 import { abis } from './abi/index.ts';
 import { AddressSpace } from './address-space.ts';
+import { attachDevices, type Board } from './devices/index.ts';
+import { explainFault } from './faults.ts';
 import { Guest } from './guest.ts';
 import { buildInitialStack } from './initial-stack.ts';
 import { serveSystemCall } from './linux/index.ts';
@@ -13,24 +15,38 @@ import { Semihosting } from './semihosting.ts';
 import { attachTohost } from './tohost.ts';
 import type { World } from './world.ts';
 
-export interface BootOptions extends Pick<EngineOptions, 'sink' | 'limit' | 'chunk' | 'hotAfter'> {
-  readonly ram?: Range;
-}
+export type BootOptions = Board & Pick<EngineOptions, 'sink' | 'limit' | 'chunk' | 'hotAfter'>;
 
 export function boot(executable: Executable, world: World, options: BootOptions = {}): Guest {
-  const { elf, isa, symbols, tohost } = executable;
+  const { elf, isa, symbols } = executable;
   const space = new AddressSpace(executable, options.ram);
+  if (space.memory.size < 2 ** 32) {
+    world.warn(
+      `virtual memory is capped, so the program has only the first ${space.memory.size / 2 ** 20} MiB of its ` +
+        `addresses, and times that depend on them may differ: \`ulimit -v ${FULL_CAP}\` gives it all`,
+    );
+  }
   const environment: Environment = {
     systemCall: () => serveSystemCall(guest),
     semihostingCall: () => semihosting.serve(),
     cycles: () => BigInt(Math.floor(world.clock.nanoseconds() * (world.clock.counterHz / 1e9))),
   };
-  const engine = new Engine({ ...options, isa, memory: space.memory, entry: elf.entry, environment });
-  const guest = new Guest(engine, abis[isa.name as IsaName], space, world);
+  const explain = (trap: Trap): string => explainFault(guest, executable, trap);
+  const engine = new Engine({
+    ...options,
+    isa,
+    memory: space.memory,
+    entry: elf.entry,
+    environment,
+    explain,
+  });
+  const guest: Guest = new Guest(engine, abis[isa.name as IsaName], space, world);
   const semihosting = new Semihosting(guest);
   // Bare-metal code sets its own stack pointer, and is none the worse for this one.
   engine.set(isa.stackPointer, buildInitialStack(guest, elf));
   guest.abi.prepare?.(guest);
+  attachDevices(guest, executable, options);
+  const tohost = options.tohost ?? executable.tohost;
   if (tohost !== undefined) attachTohost(guest, tohost, symbols.find('fromhost')?.address);
   return guest;
 }

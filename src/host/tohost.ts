@@ -49,7 +49,8 @@ export function attachTohost(guest: Guest, tohost: number, fromhost = tohost + U
       world.warn(`tohost command ${hex(command)} points at no memory`);
   }
 
-  if (!memory.allows(tohost, 8, 'write')) return;
+  if (!memory.allows(tohost, 8, 'write'))
+    return world.warn(`tohost, at ${hex(tohost)}, is not in writable memory`);
   memory.watch({ start: tohost, end: tohost + 8 });
   memory.watchers.push(({ start, end }: Range) => {
     const written = [0, 4].filter((half) => start < tohost + half + 4 && end > tohost + half);

@@ -5,6 +5,8 @@ import { basename } from 'node:path';
 import { isas } from '../../isa/index.ts';
 import catalogue from '../../programs/catalogue.json' with { type: 'json' };
 import { readExecutable, type Executable } from '../elf/executable.ts';
+import { imageAsElf, type ImageOptions } from '../elf/raw-image.ts';
+import { isElf } from '../elf/reader.ts';
 import { UserError } from '../support/errors.ts';
 import { readBytes } from '../support/files.ts';
 import { suggest } from '../support/names.ts';
@@ -44,9 +46,11 @@ function locate(name: string): Pick<Program, 'path' | 'ownName'> {
   throw new UserError(`${name} is neither a file nor a bundled program: ${suggest(bundled, names)}`);
 }
 
-export function loadProgram(name: string): Program {
+/** `image` describes the file if it is a raw binary or Intel HEX. An ELF file describes itself. */
+export function loadProgram(name: string, image: ImageOptions = {}): Program {
   const place = locate(name);
   const bytes = readBytes(place.path, LARGEST_PROGRAM);
   const sha256 = createHash('sha256').update(bytes).digest('hex');
-  return { name, ...place, sha256, executable: readExecutable(bytes, name) };
+  const elf = isElf(bytes) ? bytes : imageAsElf(bytes, name, image);
+  return { name, ...place, sha256, executable: readExecutable(elf, name) };
 }

@@ -1,10 +1,10 @@
 /** Joins a program, the engine and a machine, and runs them to the end. */
 import { setImmediate } from 'node:timers/promises';
 import type { Executable } from '../elf/executable.ts';
-import type { Range } from '../elf/image.ts';
 import type { Engine, Stop, Tuning } from '../engine/engine.ts';
 import type { TraceSink } from '../engine/trace.ts';
 import { boot } from '../host/boot.ts';
+import type { Board } from '../host/devices/index.ts';
 import type { Guest } from '../host/guest.ts';
 import type { Terminal, World } from '../host/world.ts';
 import { TICKS_PER_UNIT } from '../machines/delay.ts';
@@ -15,12 +15,11 @@ import type { Machine } from './machine.ts';
 import { Observer } from './observer.ts';
 import { findFunction, MeasuredRegion } from './region.ts';
 
-export interface SimulationOptions extends Tuning, RunnerOptions {
+export interface SimulationOptions extends Board, Tuning, RunnerOptions {
   readonly seeds: readonly number[];
   readonly maxInstructions?: number;
   readonly folder?: string;
   readonly region?: string;
-  readonly ram?: Range;
   readonly terminal?: Terminal;
   /** Stops the run, which still gives its result so far. */
   readonly signal?: AbortSignal;

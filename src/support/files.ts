@@ -17,9 +17,10 @@ export function readBytes(path: string, mostBytes: number): Buffer {
 
 const LARGEST_TEXT = 16 * 2 ** 20;
 
+export const readText = (path: string): string => decodeText(readBytes(path, LARGEST_TEXT));
+
 /** UTF-8 or UTF-16. Bytes of another code page, as in a comment, become replacement characters. */
-export function readText(path: string): string {
-  const bytes = readBytes(path, LARGEST_TEXT);
+export function decodeText(bytes: Uint8Array): string {
   const isLittle = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0);
   const isBig = (bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0);
   const text = new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8').decode(bytes);

@@ -1,6 +1,7 @@
 /** Turns function bodies into callable functions that share one memory. */
 import { setFlagsFromString } from 'node:v8';
 import once from 'lodash/once.js';
+import { cureForCap } from '../support/address-cap.ts';
 import { UserError } from '../support/errors.ts';
 import { pushUnsigned, type Code } from './code.ts';
 import { valueTypes, type WasmType } from './opcodes.ts';
@@ -29,7 +30,7 @@ export function reserveMemory(pages: number): WebAssembly.Memory {
   try {
     return new WebAssembly.Memory({ initial: pages, maximum: pages });
   } catch {
-    throw new UserError('cannot reserve address space for the program: raise the limit of `ulimit -v`');
+    throw new UserError(`cannot reserve address space for the run: ${cureForCap(pages * WASM_PAGE)}`);
   }
 }
 

@@ -1,0 +1,63 @@
+/** Raw binaries and Intel HEX files. Each becomes an ELF file, so that nothing else need know of them. */
+import { UserError } from '../support/errors.ts';
+import { decodeText } from '../support/files.ts';
+import { MOST_SEGMENTS } from './executable.ts';
+import { readIntelHex, type Image } from './intel-hex.ts';
+import { writeElf, type Processor } from './writer.ts';
+
+const riscv = { machine: 243, flags: 1, bigEndian: false };
+const mips = { machine: 8, flags: 0x7000_1000, wordBytes: 4 } as const;
+
+/** The flags ask for compressed instructions, for MIPS32 release 2 with o32, and for ARM's EABI 5. */
+export const imageIsas = {
+  rv32: { ...riscv, wordBytes: 4 },
+  rv64: { ...riscv, wordBytes: 8 },
+  mips: { ...mips, bigEndian: false },
+  mipseb: { ...mips, bigEndian: true },
+  arm: { machine: 40, flags: 0x500_0000, wordBytes: 4, bigEndian: false },
+} satisfies Record<string, Processor>;
+
+/** What such a file does not say of itself. */
+export interface ImageOptions {
+  readonly isa?: keyof typeof imageIsas;
+  /** Where its first byte goes. HEX has addresses of its own, which this overrides. */
+  readonly loadAddress?: number;
+}
+
+const LARGEST_HEX = 32 * 2 ** 20;
+
+const isHex = (bytes: Uint8Array, name: string): boolean =>
+  /\.(i?hex|ihx)$/i.test(name) || /^\s*:[\da-f]{10}/i.test(decodeText(bytes.subarray(0, 64)));
+
+function readImage(bytes: Uint8Array, name: string, { isa, loadAddress }: ImageOptions): Image {
+  const withIsa = `--isa ${Object.keys(imageIsas).join('|')}`;
+  if (!isHex(bytes, name)) {
+    if (isa && loadAddress !== undefined) return { pieces: bytes.length > 0 ? [{ address: 0, bytes }] : [] };
+    throw new UserError(
+      `${name} is not an ELF file: give a compiled and linked program or, for a raw binary, ` +
+        `${withIsa} and --load-address`,
+    );
+  }
+  if (bytes.length > LARGEST_HEX) {
+    throw new UserError(`${name} is larger than the limit of ${LARGEST_HEX / 2 ** 20} MiB for Intel HEX`);
+  }
+  const image = readIntelHex(decodeText(bytes), name);
+  if (!isa) throw new UserError(`${name} is Intel HEX, which does not say what it is for: add ${withIsa}`);
+  return image;
+}
+
+/** `name` is for messages, and its extension may say that the file is HEX. */
+export function imageAsElf(bytes: Uint8Array, name: string, options: ImageOptions): Uint8Array {
+  const { pieces, entry } = readImage(bytes, name, options);
+  if (pieces.length === 0) throw new UserError(`${name} has nothing to load`);
+  if (pieces.length > MOST_SEGMENTS) {
+    throw new UserError(`${name} has more separate pieces than the limit of ${MOST_SEGMENTS}`);
+  }
+  const [{ address: lowest }] = pieces;
+  const shift = (options.loadAddress ?? lowest) - lowest;
+  const moved = pieces.map((piece) => ({ ...piece, address: piece.address + shift }));
+  if (moved.some((piece) => piece.address + piece.bytes.length > 2 ** 32)) {
+    throw new UserError(`${name} would end beyond 4 GiB: give a lower --load-address`);
+  }
+  return writeElf(imageIsas[options.isa!], moved, ((entry ?? lowest) + shift) >>> 0);
+}

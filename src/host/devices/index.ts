@@ -1,0 +1,74 @@
+/** The devices of QEMU's `virt` board that a program needs to print, to tell the time and to stop. */
+import { hex } from '../../../isa/hart.ts';
+import type { Executable } from '../../elf/executable.ts';
+import { overlaps, type Range } from '../../elf/image.ts';
+import { GRANULE_BITS } from '../../engine/layout.ts';
+import type { Device } from '../../engine/memory.ts';
+import type { Guest } from '../guest.ts';
+import { finisher, watchInRam } from './finisher.ts';
+import { interruptRegisters, timer } from './timer.ts';
+import { uart } from './uart.ts';
+
+export const usualAddresses = { uart: 0x1000_0000, timer: 0x200_bff8, finisher: 0x10_0000 };
+
+export type DeviceName = keyof typeof usualAddresses;
+
+/** What the user says of the board that a bare-metal program expects. */
+export interface Board extends Readonly<Partial<Record<DeviceName, number | 'off'>>> {
+  readonly ram?: Range;
+  /** For a file with no symbol to give it. */
+  readonly tohost?: number;
+}
+
+const makers = { uart, timer, finisher };
+const GRANULE = 2 ** GRANULE_BITS;
+
+/** A device takes whole granules from memory. */
+const footprint = ({ start, end }: Range): Range => ({
+  start: Math.floor(start / GRANULE) * GRANULE,
+  end: Math.ceil(end / GRANULE) * GRANULE,
+});
+
+/** The rewriter takes it that a process touches no device. */
+function warningOnUse(device: Device, { world }: Guest): Device {
+  const warn = (): void =>
+    world.warn(
+      'the program uses a device, but is linked as a Linux process: reschedule it only with ' +
+        '--scheduler-set keepMemoryOrder=non-stack',
+    );
+  return {
+    ...device,
+    load: (...access) => (warn(), device.load(...access)),
+    store: (...access) => (warn(), device.store(...access)),
+  };
+}
+
+export function attachDevices(guest: Guest, { elf, isBareMetal }: Executable, board: Board): void {
+  const { engine, world } = guest;
+  const segments = elf.segments.flatMap(({ address, physicalAddress, memorySize }) =>
+    [address, physicalAddress].map((start) => ({ start, end: start + memorySize })),
+  );
+  const isPlaced = (name: DeviceName): boolean => board[name] !== undefined;
+  const devices: Device[] = [];
+  // Those that the user placed come first, and so win an address that two share.
+  const names = (Object.keys(makers) as DeviceName[]).sort(
+    (a, b) => Number(isPlaced(b)) - Number(isPlaced(a)),
+  );
+  for (const name of names) {
+    const address = board[name] ?? usualAddresses[name];
+    if (address === 'off') continue;
+    const device = makers[name](guest, address);
+    const memory = board.ram && !isPlaced(name) ? [...segments, board.ram] : segments;
+    if (memory.some((range) => overlaps(range, footprint(device)))) {
+      if (isPlaced(name))
+        world.warn(`--${name} ${hex(address)} overlaps a segment of the program, so it is off`);
+    } else if (name === 'finisher' && engine.memory.allows(address, 4, 'write')) {
+      watchInRam(engine.memory, device);
+    } else {
+      engine.memory.withhold(device);
+      devices.push(device);
+    }
+  }
+  if (board.timer === undefined) devices.push(interruptRegisters);
+  engine.attach(isBareMetal ? devices : devices.map((device) => warningOnUse(device, guest)));
+}
