@@ -10,7 +10,7 @@ export class RegisterList {
     return register;
   }
 
-  /** Effects then name only the parts, while schedulers and machines see only the whole. */
+  /** Effects then name only the parts, while schedulers and machines see only the whole. No trap handler may read them. */
   split({ index, type }: Register, names: readonly string[]): Register[] {
     return names.map((name) => this.add(name, type, { index, parts: names.length }));
   }

@@ -9,6 +9,7 @@ import { TAKEN, type Block } from './block.ts';
 import { InstructionEmitter, type Surroundings } from './emit-instruction.ts';
 import { encodeHandover } from './handover.ts';
 import { Mailbox } from './layout.ts';
+import type { Liveness } from './liveness.ts';
 import type { GuestMemory } from './memory.ts';
 import type { RegionNode } from './region.ts';
 import { RegisterCache } from './register-cache.ts';
@@ -34,6 +35,7 @@ class RegionEmitter {
   private readonly loopStarts = new Map<RegionNode, Label>();
   private readonly joinStarts = new Map<RegionNode, Label>();
   private readonly loadedAtJoin = new Map<RegionNode, Set<Register>>();
+  private readonly deferredBy = new Map<RegionNode, Register[]>();
   private readonly fuel = this.code.local('i32');
   private readonly traceEnd = this.code.local('i32');
   private readonly probesEnd = this.code.local('i32');
@@ -48,6 +50,7 @@ class RegionEmitter {
     entry: RegionNode,
     private readonly memory: GuestMemory,
     private readonly sink: TraceSink | undefined,
+    private readonly liveness: Liveness,
   ) {
     const { code } = this;
     this.registers = new RegisterCache(code, memory.layout);
@@ -120,6 +123,8 @@ class RegionEmitter {
       );
     });
     registers.save();
+    this.deferredBy.set(node, [...registers.deferred]);
+    registers.deferred.clear();
 
     const goOn = (): void => {
       this.record(block, 0);
@@ -140,10 +145,18 @@ class RegionEmitter {
     const { code, memory, registers, taken, target } = this;
     const instruction = block.instructions[index];
     const isDelaySlot = index > 0 && block.instructions[index - 1] === block.exit;
-    const handOverIf = (): void => {
+    const noteHandover = (): Code => {
       if (isDelaySlot) this.postTransfer(block);
       this.pushPlusSkips(block, encodeHandover(block, index));
-      code.set(this.handover).branchIf(this.handOver);
+      return code.set(this.handover);
+    };
+    const handOverIf = (): void => {
+      const wanted = [...registers.deferred].filter((part) => this.liveness.isLiveIn(part, block, index));
+      if (wanted.length === 0) return void noteHandover().branchIf(this.handOver);
+      code.if(() => {
+        registers.store(wanted);
+        noteHandover().branch(this.handOver);
+      });
     };
     const around: Surroundings = { code, memory, registers, taken, target, handOverIf };
     const emitter = new InstructionEmitter(around, instruction);
@@ -202,11 +215,13 @@ class RegionEmitter {
       code.get(this.target).i32(guess).op('i32.eq');
       code.if(() => this.registers.perhaps(() => this.goTo(node, guess)));
     }
+    this.registers.store(this.deferredBy.get(node)!);
     code.branch(this.leave);
   }
 
   private goTo(from: RegionNode, address: number): void {
     const { code, registers } = this;
+    registers.store(this.deferredBy.get(from)!.filter((part) => this.liveness.isLiveAt(part, address)));
     const to = from.successors.get(address);
     const isBackward = to && this.shapes.get(to)!.position <= this.shapes.get(from)!.position;
     if (isBackward) code.get(this.fuel).i32(0).op('i32.ge_s').branchIf(this.loopStarts.get(to)!);
@@ -220,5 +235,9 @@ class RegionEmitter {
   }
 }
 
-export const emitRegion = (entry: RegionNode, memory: GuestMemory, sink: TraceSink | undefined): Code =>
-  new RegionEmitter(entry, memory, sink).code;
+export const emitRegion = (
+  entry: RegionNode,
+  memory: GuestMemory,
+  sink: TraceSink | undefined,
+  liveness: Liveness,
+): Code => new RegionEmitter(entry, memory, sink, liveness).code;

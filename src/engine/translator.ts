@@ -5,6 +5,7 @@ import type { Block } from './block.ts';
 import type { Blocks } from './blocks.ts';
 import { emitRegion } from './emit-region.ts';
 import { Mailbox, REGION_SLOTS, type Layout } from './layout.ts';
+import { Liveness } from './liveness.ts';
 import type { GuestMemory } from './memory.ts';
 import { growRegion } from './region.ts';
 import type { TraceSink } from './trace.ts';
@@ -60,7 +61,7 @@ export class Translator {
   private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: MOST_REGIONS + 1 });
   /** By entry. `index` is its place in the table, and never zero. */
   private readonly regions = new Map<Block, { index: number; size: number }>();
-  /** The entries of the regions that hold each block. */
+  /** The entries of the regions that hold each block, or rely on what it does. */
   private readonly holders = new Map<Block, Set<Block>>();
   private translated = 0;
   private dispatch?: WasmFunction;
@@ -95,10 +96,13 @@ export class Translator {
     let size = 0;
     for (const { block, successors } of nodes) {
       size += block.instructions.length;
-      this.holders.set(block, (this.holders.get(block) ?? new Set<Block>()).add(entry));
+      this.hold(block, entry);
       successors.forEach((successor) => nodes.add(successor));
     }
-    this.table.set(++this.translated, this.compile(emitRegion(root, this.memory, this.sink), [REGION]));
+    const liveness = new Liveness(this.blocks);
+    const code = emitRegion(root, this.memory, this.sink, liveness);
+    for (const block of liveness.consulted) this.hold(block, entry);
+    this.table.set(++this.translated, this.compile(code, [REGION]));
     this.regions.set(entry, { index: this.translated, size });
   }
 
@@ -108,6 +112,10 @@ export class Translator {
     this.publish(entry, this.regions.get(entry)!.index);
     this.dispatch ??= this.compile(emitDispatcher(this.memory.layout), [DISPATCHER, REGION], this.table);
     return this.dispatch(entry.address) >>> 0;
+  }
+
+  private hold(block: Block, entry: Block): void {
+    this.holders.set(block, (this.holders.get(block) ?? new Set<Block>()).add(entry));
   }
 
   private compile(body: Code, signatures: Signature[], table?: WebAssembly.Table): WasmFunction {
