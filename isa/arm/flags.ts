@@ -67,10 +67,7 @@ export const statusRegister = [
   ir.shiftLeft(isNegative(overflow), AT.v),
   ir.shiftLeft(saturated, AT.q),
   ...BYTES.map((byte) => ir.shiftLeft(bitOf(greaterOrEqual, 8 * byte), AT.ge + byte)),
-].reduce(
-  (word, field) => ir.or(word, field),
-  ir.constant('i32', USER_MODE),
-);
+].reduce((word, field) => ir.or(word, field), ir.constant('i32', USER_MODE));
 
 export const unpackFlags = (status: ir.Expression): ir.Effect[] => [
   ir.set(negative, status),

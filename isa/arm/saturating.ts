@@ -35,7 +35,11 @@ const ofHalves = toWidth(() => []);
 const saturateWord: Behaviour = ({ rd, rn, word }) => {
   const { value, isShifted } = shiftedByImmediate(word, rn);
   const kept = clamped(value, widthOf(word), signednessOf(word));
-  return { kind: 'compare', effects: [ir.set(rd, kept), noteSaturation([kept, value])], shiftedOperand: isShifted };
+  return {
+    kind: 'compare',
+    effects: [ir.set(rd, kept), noteSaturation([kept, value])],
+    shiftedOperand: isShifted,
+  };
 };
 
 const saturateHalves: Behaviour = ({ rd, rn, word }) => {

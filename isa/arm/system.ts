@@ -69,7 +69,13 @@ const writeStatus: Behaviour = ({ rn, word }) => {
   return { kind: 'move', effects, isBarrier: true };
 };
 
-const hintNames: Record<number, string | undefined> = { 1: 'yield', 2: 'wfe', 3: 'wfi', 4: 'sev', 20: 'csdb' };
+const hintNames: Record<number, string | undefined> = {
+  1: 'yield',
+  2: 'wfe',
+  3: 'wfi',
+  4: 'sev',
+  20: 'csdb',
+};
 const WAIT_FOR_INTERRUPT = 3;
 const DEBUG_HINTS = 0xf0;
 
@@ -119,7 +125,8 @@ const changeState: Behaviour = ({ word }) =>
   isSet(word, CHANGES_MODE) || bits(word, 4, 0) === 0 ? nothing() : undefined;
 
 const fence: Behaviour = () => ({ kind: 'fence', effects: [] });
-const setEndianness: Behaviour = ({ word }) => (isSet(word, BIG_ENDIAN) ? refuses(NO_BIG_ENDIAN)() : nothing());
+const setEndianness: Behaviour = ({ word }) =>
+  isSet(word, BIG_ENDIAN) ? refuses(NO_BIG_ENDIAN)() : nothing();
 
 const control: Format = {
   layout: { rt: 12 },
@@ -140,7 +147,9 @@ const [VFP_SINGLE, VFP_DOUBLE] = [10, 11];
 const coprocessor: Behaviour = ({ word }) => {
   const number = bits(word, 11, 8);
   if (number === VFP_SINGLE || number === VFP_DOUBLE) return refuses(FLOATING_POINT)();
-  return refuses(`this instruction for coprocessor ${number} is not supported: ARM programs run in User mode`)();
+  return refuses(
+    `this instruction for coprocessor ${number} is not supported: ARM programs run in User mode`,
+  )();
 };
 
 // prettier-ignore

@@ -32,7 +32,9 @@ export function* disassembly({ elf, isa, symbols }: Executable): Generator<strin
     for (let address = start; address < end;) {
       dataEnd = dataEnds.get(address) ?? dataEnd;
       const isData = address < dataEnd;
-      const line = isData ? dataAt(elf, address, labels.has(address + 2) ? address + 2 : dataEnd) : isa.decode(fetch, address);
+      const line = isData
+        ? dataAt(elf, address, labels.has(address + 2) ? address + 2 : dataEnd)
+        : isa.decode(fetch, address);
       if (!line) break;
       const label = labels.get(address);
       if (label) yield `\n${address.toString(16).padStart(8, '0')} <${label}>:`;

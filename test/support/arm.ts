@@ -35,7 +35,8 @@ export const ldm = multiple(0x0890_0000);
 export const push = (...registers: number[]) => multiple(0x0920_0000)(sp, ...registers);
 export const pop = (...registers: number[]) => multiple(0x08b0_0000)(sp, ...registers);
 export const ldrex = (rt: number, rn: number) => always(0x0190_0f9f | (rn << 16) | (rt << 12));
-export const strex = (rd: number, rt: number, rn: number) => always(0x0180_0f90 | (rn << 16) | (rd << 12) | rt);
+export const strex = (rd: number, rt: number, rn: number) =>
+  always(0x0180_0f90 | (rn << 16) | (rd << 12) | rt);
 
 /** `ahead` counts instructions from the branch itself. */
 export const b = (ahead: number) => always(0x0a00_0000 | ((ahead - 2) & 0xff_ffff));

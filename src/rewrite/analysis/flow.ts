@@ -9,7 +9,15 @@ import { ILLEGAL } from '../../../isa/table.ts';
 import { Functions, functionSymbols, hasPrologue } from './functions.ts';
 import { Listing } from './listing.ts';
 import { copyOf, Interpreter, type State } from './interpreter.ts';
-import { ascending, following, holds, isCall, mayFallThrough, mayNotComeBack, type Program } from './program.ts';
+import {
+  ascending,
+  following,
+  holds,
+  isCall,
+  mayFallThrough,
+  mayNotComeBack,
+  type Program,
+} from './program.ts';
 import type { Survey } from './survey.ts';
 import { countsFromGlobalPointer, isAbsolute, isRelative, likelyTargets } from './tables.ts';
 import { isPointer, lowWordOf, type Fact, type Facts, type TableEntry } from './values.ts';

@@ -63,7 +63,7 @@ export class Functions {
     const range = this.declaredAround(start);
     if (range?.start !== start) return false;
     let stopsAt = start;
-    for (let address = start; address < range.end; ) {
+    for (let address = start; address < range.end;) {
       const instruction = this.program.instructionAt(address);
       if (!instruction) return false;
       const { transfer } = instruction;

@@ -44,13 +44,23 @@ export class Proof {
   ) {
     // Code that was never reached has literals too.
     const literals = [...survey.interpreter.literals].flatMap((place) => range(place, place + 4));
-    this.data = new Set([...program.declaredData, ...literals, ...flow.interpreter.accessedCode, ...flow.tableBytes]);
+    this.data = new Set([
+      ...program.declaredData,
+      ...literals,
+      ...flow.interpreter.accessedCode,
+      ...flow.tableBytes,
+    ]);
     const isMeant = (address: number): boolean =>
       !flow.interpreter.distances.has(address) && !survey.interpreter.distances.has(address);
-    this.used = new Set([...[...flow.interpreter.references].filter(isMeant), ...survey.interpreter.accessedCode]);
+    this.used = new Set([
+      ...[...flow.interpreter.references].filter(isMeant),
+      ...survey.interpreter.accessedCode,
+    ]);
     const isPointer = (place: number): boolean => place % 4 === 0 && !flow.reached.covers(place);
     const pointers = [...survey.pointers].filter(([, places]) => places.some(isPointer));
-    this.mentioned = new Set([...pointers.map(([address]) => address), ...survey.interpreter.references].filter(isMeant));
+    this.mentioned = new Set(
+      [...pointers.map(([address]) => address), ...survey.interpreter.references].filter(isMeant),
+    );
     this.declared = new Functions(program, []);
     this.functionStarts = new Set(flow.roots);
     this.claims = [...flow.roots].map((address) => [address, 'target']);

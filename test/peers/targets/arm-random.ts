@@ -58,7 +58,10 @@ export const randomArm: RandomSubject = {
     hart.set(nonZero, 1n - bit(30));
     hart.set(carry, bit(29));
     hart.set(overflow, -bit(28));
-    hart.set(greaterOrEqual, [0, 1, 2, 3].reduce((all, at) => all | ((bit(16 + at) * 0xffn) << BigInt(8 * at)), 0n));
+    hart.set(
+      greaterOrEqual,
+      [0, 1, 2, 3].reduce((all, at) => all | ((bit(16 + at) * 0xffn) << BigInt(8 * at)), 0n),
+    );
     hart.set(saturated, bit(27));
     hart.set(reservation, 0);
   },

@@ -49,6 +49,7 @@ test.each([
 });
 
 test('a label is an entrance even where a call parts its literal from the addition to the PC', () => {
-  const taking = [a.ldr(r3, pc, 28), a.blx(r4), a.add(r3, pc, r3), a.str(r3, r4)];
-  expect(blocks(program([...taking, ...chains, leave, at(6) - at(4)]))).toBe('0-1 2-5 6-8');
+  const loading = [a.ldr(r3, pc, 4), a.blx(r4), a.b(-9), at(5) - at(3)];
+  const code = [a.b(8), a.add(r3, pc, r3), a.str(r3, r4), ...chains, leave, ...loading];
+  expect(blocks(program(code))).toBe('0-0 1-4 5-7 8-9 10-10');
 });

@@ -65,7 +65,9 @@ describe.each([
       ['SYS_EXIT fails for any other reason', 0x18, 0x20023, 1],
       ['SYS_EXIT_EXTENDED takes a status too', 0x20, DATA, 42],
     ])('%s', async (_name, operation, parameter, status) => {
-      expect(await statusOf([...a.li(r1, parameter), ...a.semihost(operation)], board(0x20026, 42))).toBe(status);
+      expect(await statusOf([...a.li(r1, parameter), ...a.semihost(operation)], board(0x20026, 42))).toBe(
+        status,
+      );
     });
 
     test('SYS_HEAPINFO gives a heap after the data and a stack above it, both of which can be written', async () => {
@@ -135,7 +137,9 @@ test('a big-endian file is refused with its cure', () => {
 
 test('a literal pool is disassembled as data', () => {
   const file = a.armElf([a.ldr(r0, pc), a.bx(lr), a.bx(lr), a.bx(lr)], { symbols: { $d: at(2), $a: at(3) } });
-  const texts = [...disassembly(readExecutable(file, 'file'))].map((line) => line.split('\t').slice(2).join(' '));
+  const texts = [...disassembly(readExecutable(file, 'file'))].map((line) =>
+    line.split('\t').slice(2).join(' '),
+  );
   expect(texts).toEqual(['ldr r0, [pc]', 'bx lr', '.word 0xe12fff1e', 'bx lr']);
 });
 
@@ -150,7 +154,11 @@ describe('what machines and schedulers are told', () => {
     ['a condition reads the flags', a.lt(a.add(r0, r1, r2)), ['add flags r1 r2 > r0']],
     ['the PC is no register', a.ldr(r0, pc), ['load  > r0']],
     ['a base is updated after the access', a.ldrThenAdd(r0, r1, 4), ['load r1 > r0', 'add r1 > r1']],
-    ['a push is a store for each register', a.push(r4, lr), ['store sp r4 > ', 'store sp lr > ', 'add sp > sp']],
+    [
+      'a push is a store for each register',
+      a.push(r4, lr),
+      ['store sp r4 > ', 'store sp lr > ', 'add sp > sp'],
+    ],
     ['the old base serves every load', a.ldm(r0, r0, r1), ['load r0 > r1', 'load r0 > r0']],
     [
       'a loaded PC is jumped to last',
@@ -173,8 +181,18 @@ describe('what machines and schedulers are told', () => {
 });
 
 describe('a loop of conditions, multiple transfers and returns', () => {
-  const callee = [a.push(r0, r1, r4, lr), a.cmp(r4, imm(90)), a.lt(a.pop(r0, r1, r4, pc)), a.pop(r1, r2, r4, pc)];
-  const body = [a.bl(-7), a.cs(a.add(r0, r0, a.lsl(r4, 1))), a.lt(a.ldm(r3, r1, r2)), a.s(a.sub(r4, r4, imm(1)))];
+  const callee = [
+    a.push(r0, r1, r4, lr),
+    a.cmp(r4, imm(90)),
+    a.lt(a.pop(r0, r1, r4, pc)),
+    a.pop(r1, r2, r4, pc),
+  ];
+  const body = [
+    a.bl(-7),
+    a.cs(a.add(r0, r0, a.lsl(r4, 1))),
+    a.lt(a.ldm(r3, r1, r2)),
+    a.s(a.sub(r4, r4, imm(1))),
+  ];
   const code = [a.b(5), ...callee, ...a.li(r3, DATA), a.mov(r4, imm(200)), ...body, a.ne(a.b(-4)), ...a.exit];
   const file = a.armElf(code);
 
