@@ -8,12 +8,22 @@ import { addDisasm } from './disasm.ts';
 import { addMachines } from './machines.ts';
 import { Status } from './outputs.ts';
 import { addPrograms } from './programs.ts';
+import { addReproduce } from './reproduce.ts';
 import { addRun } from './run.ts';
 import { addSchedule } from './schedule.ts';
 import { addSearch } from './search.ts';
 import { ClosedPipe, tell } from './streams.ts';
 
-const commands = [addRun, addCompare, addSchedule, addSearch, addMachines, addPrograms, addDisasm];
+const commands = [
+  addRun,
+  addCompare,
+  addSchedule,
+  addSearch,
+  addReproduce,
+  addMachines,
+  addPrograms,
+  addDisasm,
+];
 
 function statusAfter(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : Status.error;

@@ -21,7 +21,7 @@ export const wholeNumber =
     throw new InvalidArgumentError(`It must be a whole number ${range}.`);
   };
 
-const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 /** A list with commas, which may also be given a part at a time. */
 export function commaList(text: string, earlier: string[] = []): string[] {
@@ -37,7 +37,9 @@ export interface SettingFlags {
 }
 
 export const withMachineSettings = (command: Command): Command =>
-  command.option('--technology <technology>', 'derive every delay from one table: generic, varying or a file').option('--set <key=value>', "change a machine's parameter; repeatable", repeated);
+  command
+    .option('--technology <technology>', 'derive every delay from one table: generic, varying or a file')
+    .option('--set <key=value>', "change a machine's parameter; repeatable", repeated);
 
 export const withSettings = (command: Command): Command =>
   withMachineSettings(command).option(

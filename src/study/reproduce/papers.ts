@@ -5,7 +5,13 @@ import type { Paper } from './claim.ts';
 export const papers: Readonly<Record<string, () => Promise<{ readonly paper: Paper }>>> = {
   childers: () => import('./childers.ts'),
   coates: () => import('./coates.ts'),
+  datta: () => import('./datta.ts'),
+  fiorentino: () => import('./fiorentino.ts'),
+  furushima: () => import('./furushima.ts'),
   korver: () => import('./korver.ts'),
+  mallon: () => import('./mallon.ts'),
+  rebello: () => import('./rebello.ts'),
+  sotelo: () => import('./sotelo.ts'),
   suryadevara: () => import('./suryadevara.ts'),
   // One line for each paper.
 };
