@@ -1,17 +1,18 @@
 import type { Command } from 'commander';
 import uniq from 'lodash/uniq.js';
 import type { Terminal } from '../host/world.ts';
-import { families } from '../machines/families.ts';
 import { compareReport } from '../report/compare.ts';
 import { printable } from '../report/format.ts';
-import { compare } from '../study/compare.ts';
+import { compare, LIKE_FOR_LIKE } from '../study/compare.ts';
 import { loadProgram } from '../study/program.ts';
 import type { RunResult } from '../study/result.ts';
 import type { Point } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
+import { DEFAULT_TECHNOLOGY } from '../study/technology.ts';
 import {
   commaList,
-  machineInputs, machinesFor,
+  machineInputs,
+  machinesFor,
   runOptions,
   schedulerOptions,
   withRunFlags,
@@ -54,10 +55,14 @@ function remarksOn({ program, machine, scheduler, error, exitCode, notes }: RunR
 
 async function compareAll(names: string[], flags: Flags, args: readonly string[]): Promise<void> {
   const programs = names.map((name) => loadProgram(name, flags));
-  const machineNames = flags.machine ?? Object.keys(families);
-  const machines = await machinesFor(machineNames, flags);
+  const machineNames = flags.machine ?? LIKE_FOR_LIKE;
+  const technology = flags.technology ?? (flags.machine ? undefined : DEFAULT_TECHNOLOGY);
+  const machines = await machinesFor(machineNames, { ...flags, technology });
   const schedulers = chooseSchedulers(flags.scheduler ?? [NO_SCHEDULER], await schedulerOptions(flags));
-  checkOutputs([flags.json, flags.csv], [...programs.map(({ path }) => path), ...machineInputs(machineNames, flags)]);
+  checkOutputs(
+    [flags.json, flags.csv],
+    [...programs.map(({ path }) => path), ...machineInputs(machineNames, flags)],
+  );
 
   const points = programs.flatMap((program) =>
     machines.flatMap((machine) => schedulers.map((scheduler): Point => ({ program, machine, scheduler }))),
@@ -84,12 +89,16 @@ export function addCompare(unclocked: Command, args: readonly string[]): void {
     .usage('PROGRAM... [options] [-- program arguments]')
     .description('run programs on several machines and schedulers, and give the speed-ups')
     .argument('<programs...>', 'ELF files, or bundled programs')
-    .option('-m, --machine <a,b,...>', 'the machines, the baseline first (default: every family)', commaList)
+    .option(
+      '-m, --machine <a,b,...>',
+      'the machines, the baseline first (default: a clocked pipeline and five families, in one technology)',
+      commaList,
+    )
     .option('-s, --scheduler <a,b,...>', 'the schedulers, the baseline first (default: none)', commaList)
     .option('--csv <file>', 'write one row for each run and seed; - for standard output')
     .addHelpText(
       'after',
-      '\nExample:\n  unclocked compare intmm sort -m micronet -s none,list,ptd --seeds 8',
+      '\nExamples:\n  unclocked compare intmm\n  unclocked compare intmm sort -m micronet -s none,list,ptd --seeds 8',
     );
   withRunFlags(command).action((names: string[], flags: Flags) => compareAll(names, flags, args));
 }

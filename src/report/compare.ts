@@ -1,6 +1,7 @@
 /** The table that `compare` prints. */
+import uniq from 'lodash/uniq.js';
 import type { CompareResult, Comparison, RunResult } from '../study/result.ts';
-import { figure, number, table } from './format.ts';
+import { figure, number, printable, table } from './format.ts';
 
 const speedup = ({ speedup: value, ci95 }: Pick<Comparison, 'speedup' | 'ci95'>): string =>
   figure(value, ci95);
@@ -34,8 +35,14 @@ export function compareReport({ runs, comparisons, geometricMeans }: CompareResu
   const heading = ['program', 'machine', 'scheduler', 'instructions', 'time', 'score', 'speed-up', ''];
   const SCORE = heading.indexOf('score');
   const shown = [heading, ...rows, ...means].map((row) => (hasScores ? row : row.toSpliced(SCORE, 1)));
-  const intervals = runs.some((run) => run.time?.ci95)
-    ? `\n\n± is a 95% interval over ${runs[0].seeds.length} seeds.`
-    : '';
-  return table(hasScores ? 'lllrrlll' : 'lllrrll', shown) + intervals;
+  const [technology, ...others] = uniq(runs.map(({ machine }) => machine.technology));
+  const footnotes = [
+    ...(technology && others.length === 0
+      ? [`Every delay follows from the technology ${printable(technology)}; gd is gate delays.`]
+      : []),
+    ...(runs.some((run) => run.time?.ci95)
+      ? [`± is a 95% interval over ${runs[0].seeds.length} seeds.`]
+      : []),
+  ];
+  return `${table(hasScores ? 'lllrrlll' : 'lllrrll', shown)}\n\n${footnotes.join('\n')}`.trimEnd();
 }

@@ -1,10 +1,13 @@
 /** What `machines` prints. */
 import isEqual from 'lodash/isEqual.js';
+import omitBy from 'lodash/omitBy.js';
 import { stringify } from 'yaml';
 import type * as z from 'zod';
 import { families } from '../machines/families.ts';
 import { TIME } from '../machines/family.ts';
+import { technologies } from '../machines/technology.ts';
 import { NO_MACHINE, type Machine } from '../study/machine.ts';
+import { DEFAULT_TECHNOLOGY, type NamedTechnology } from '../study/technology.ts';
 import { table } from './format.ts';
 
 export function machineList(): string {
@@ -22,19 +25,40 @@ export function machineList(): string {
   ]);
 }
 
-/** A machine file that gives every parameter, with what it means and where its value comes from. */
-export function machineFile({ base, family, preset, given }: Machine): string {
+const inline = (value: unknown): string =>
+  stringify(value, {
+    collectionStyle: 'flow',
+    lineWidth: 0,
+    blockQuote: false,
+    aliasDuplicateObjects: false,
+  }).trim();
+
+/** A technology from a file is written out as its differences, so that the machine file stands alone. */
+function technologyEntry({ name, values }: NamedTechnology): string {
+  const base: Record<string, unknown> = technologies[DEFAULT_TECHNOLOGY];
+  const differences = omitBy(values, (value, key) => isEqual(value, base[key]));
+  const isBuiltIn = Object.hasOwn(technologies, name);
+  return `technology: ${isBuiltIn ? name : inline({ extends: DEFAULT_TECHNOLOGY, ...differences })}`;
+}
+
+/** A machine file that gives every parameter. */
+export function machineFile({ base, family, preset, technology, derived, given }: Machine): string {
+  function sourceOf(key: string): string {
+    if (!isEqual(given[key], preset.values[key])) return 'changed';
+    if (derived.includes(key)) return 'from the technology';
+    return preset.published.includes(key) ? 'published' : 'assumed';
+  }
   const entries = Object.entries<z.ZodType>(preset.design.schema.shape).map(([key, schema]) => {
     const { description, unit } = schema.meta() as { description: string; unit?: string };
-    const source = preset.published.includes(key) ? 'published' : 'assumed';
-    const facts = [
-      unit === TIME ? preset.unit : unit,
-      isEqual(given[key], preset.values[key]) ? source : 'changed',
-    ];
-    const value = stringify(given[key], { collectionStyle: 'flow', lineWidth: 0 }).trim();
-    return `# ${description} (${facts.filter(Boolean).join('; ')})\n${key}: ${value}`;
+    const facts = [unit === TIME ? preset.unit : unit, sourceOf(key)].filter(Boolean).join('; ');
+    return `# ${description} (${facts})\n${key}: ${inline(given[key])}`;
   });
-  return [`# ${preset.summary}\n# After ${families[family].paper}.\nextends: ${base}\n`, ...entries].join(
-    '\n',
-  );
+  return [
+    `# ${preset.summary}`,
+    `# After ${preset.paper ?? families[family].paper}.`,
+    `extends: ${base}`,
+    ...(technology ? [technologyEntry(technology)] : []),
+    '',
+    ...entries,
+  ].join('\n');
 }

@@ -1,10 +1,16 @@
 /** Runs programs on machines under schedulers, and works out the speed-ups. */
 import groupBy from 'lodash/groupBy.js';
+import isEqual from 'lodash/isEqual.js';
 import omit from 'lodash/omit.js';
 import uniq from 'lodash/uniq.js';
+import uniqWith from 'lodash/uniqWith.js';
+import type { Machine } from './machine.ts';
 import { SCHEMA, type CompareResult, type Comparison, type MeanSpeedup, type RunResult } from './result.ts';
 import { runPoint, type Point, type RunOptions } from './run.ts';
 import { geometricMean, ratioOfMeans, type Ratio } from './statistics.ts';
+
+/** What `compare` runs, in one technology, if it is given no machines. The first is the baseline. */
+export const LIKE_FOR_LIKE = ['pipeline:baseline', 'micronet', 'counterflow', 'keyring', 'strip', 'rotary'];
 
 /** Printing a different time takes a few instructions more or fewer. That is not a different amount of work. */
 const SAME_WORK_WITHIN = 0.001;
@@ -27,17 +33,22 @@ function costs(
   return time!.samples.map((sample) => (metric === 'time' ? sample : sample / instructions));
 }
 
+/** Two files can describe one technology. */
+const shareDelays = (one?: Machine, other?: Machine): boolean =>
+  one?.technology && other?.technology
+    ? isEqual(one.technology.values, other.technology.values)
+    : one?.preset.delaysFrom === other?.preset.delaysFrom;
+
 /** Each run's baseline is the first run of its program whose delays come from the same technology. */
 export async function compareRuns(
   points: readonly Point[],
   runs: readonly RunResult[],
 ): Promise<CompareResult> {
-  const scaleOf = ({ machine }: Point): string | undefined => machine?.preset.delaysFrom;
   const found: (Comparison & { ratio: Ratio })[] = [];
   for (const [index, run] of runs.entries()) {
     const point = points[index];
     const baseline = points.findIndex(
-      (other) => other.program === point.program && scaleOf(other) === scaleOf(point),
+      (other) => other.program === point.program && shareDelays(other.machine, point.machine),
     );
     if (baseline === index || !hasFinished(run) || !hasFinished(runs[baseline])) continue;
     const metric = metricFor(run, runs[baseline]);
@@ -55,7 +66,10 @@ export async function compareRuns(
     geometricMeans.push({ machine: machine.name, scheduler, programs: group.length, speedup: value, ci95 });
   }
 
-  const scales = uniq(points.flatMap((point) => scaleOf(point) ?? []));
+  const scales = uniqWith(
+    points.flatMap(({ machine }) => machine ?? []),
+    shareDelays,
+  ).map(({ preset }) => preset.delaysFrom);
   const notes = found
     .filter(({ metric }) => metric !== 'time')
     .map(({ run, metric }) => {
@@ -64,7 +78,8 @@ export async function compareRuns(
     });
   if (scales.length > 1) {
     notes.push(
-      `machines are ranked only against others with the same source of delays, and these have ${scales.length}: ${scales.join('; ')}`,
+      `machines whose delays come from different technologies (${scales.join('; ')}) are not ranked against ` +
+        'each other, as that would compare the technologies: --technology generic gives them all the same',
     );
   }
   const comparisons = found.map((comparison) => omit(comparison, 'ratio'));
