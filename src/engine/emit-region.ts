@@ -168,9 +168,9 @@ class RegionEmitter {
     });
     emitter.emit(() => {
       if (instruction.transfer) code.i32(0).set(taken);
-      else this.increase(this.skips, block.skipBits[index]);
+      else code.increase(this.skips, block.skipBits[index]);
     });
-    if (probed.length > 0) this.increase(this.probesEnd, 4 * probed.length);
+    if (probed.length > 0) code.increase(this.probesEnd, 4 * probed.length);
   }
 
   private postTransfer(block: Block): void {
@@ -181,10 +181,6 @@ class RegionEmitter {
   private pushPlusSkips(block: Block, value: number): void {
     this.code.i32(value);
     if (block.outcomes > 2) this.code.get(this.skips).op('i32.add');
-  }
-
-  private increase(local: number, amount: number): void {
-    this.code.get(local).i32(amount).op('i32.add').set(local);
   }
 
   /** Counts the step and appends it to the trace. */
@@ -198,12 +194,12 @@ class RegionEmitter {
     pushCounter();
     pushCounter().access('i64.load').constant('i64', 1).op('i64.add').access('i64.store');
     const { length } = block.instructions;
-    this.increase(this.fuel, !taken && block.isAnnullable(length - 1) ? 1 - length : -length);
+    code.increase(this.fuel, !taken && block.isAnnullable(length - 1) ? 1 - length : -length);
     if (!this.sink) return;
     code.get(this.traceEnd);
     this.pushPlusSkips(block, step);
     code.access('i32.store');
-    this.increase(this.traceEnd, 4);
+    code.increase(this.traceEnd, 4);
   }
 
   private jump(node: RegionNode): void {

@@ -1,119 +1,146 @@
 /**
  * Random delays, as integer functions of the seed and of which execution of which original instruction this
  * is. Two schedules of one program therefore meet the same delays, and every runner draws the same ones.
+ *
+ * A uniform or linear delay is a deck of equally likely values. The execution picks a place in the deck, and
+ * the seed has shuffled it, so one load from a table of decks draws for several seeds at once.
  */
 import { QUANTILE_BITS, type Delay } from '../machines/delay.ts';
-import type { Arithmetic } from '../machines/recurrence.ts';
+import { numbers, type Arithmetic } from '../machines/recurrence.ts';
 
-/** Operations on 32-bit words, which wrap. */
-export interface Words<Word> extends Arithmetic<Word> {
-  xor(a: Word, b: Word): Word;
-  /** Unsigned. */
-  shiftRight(a: Word, bits: number): Word;
+export const DECK_SIZE = 256;
+
+/** The multipliers of Wellons's "lowbias32". Each follows a xorshift. */
+export const MIXERS = [0x7feb352d, 0x846ca68b | 0];
+export const MIX_SHIFT = 15;
+
+function mix(word: number): number {
+  word = Math.imul(word ^ (word >>> MIX_SHIFT), MIXERS[0]);
+  return Math.imul(word ^ (word >>> MIX_SHIFT), MIXERS[1]);
+}
+
+function hash(word: number): number {
+  const mixed = mix(word + 0x9e3779b9);
+  return mixed ^ (mixed >>> 16);
+}
+
+/** A site is one slot of one instruction. Its position goes up by one with each execution. */
+export const firstPosition = (address: number, slot: number): number => hash(hash(address) + slot);
+
+/** A position's word number `index` is the mix of the position times this. */
+export const multiplierOf = (index: number): number => hash(index) | 1;
+
+/** The top byte of each half of a word is a place in a deck. */
+export const PLACES_PER_WORD = 2;
+
+/** Choices finer than a deck allows take whole words, numbered apart from those that give places. */
+const fineWord = (draw: number, depth: number): number => ~(16 * draw + depth);
+const CHANCE_BITS = 30;
+
+export interface SeedKeys {
+  readonly stride: number;
+  readonly offset: number;
+  /** By place in a deck: the rank of the value that lies there. */
+  readonly ranks: Uint8Array;
+}
+
+export function keysOf(seed: number): SeedKeys {
+  const offset = hash(hash(seed | 0));
+  const ranks = new Uint8Array(DECK_SIZE);
+  for (let rank = 0; rank < DECK_SIZE; rank++) {
+    const place = Math.floor(((hash(offset ^ hash(rank)) >>> 0) * (rank + 1)) / 2 ** 32);
+    ranks[rank] = ranks[place];
+    ranks[place] = rank;
+  }
+  return { stride: hash(offset + DECK_SIZE) | 1, offset, ranks };
+}
+
+/** The mean of each equally likely band of a distribution on 0 to 1, from the integral of its quantiles. */
+const bandMeans = (integral: (share: number) => number): Float64Array =>
+  Float64Array.from(
+    { length: DECK_SIZE },
+    (_, rank) => DECK_SIZE * (integral((rank + 1) / DECK_SIZE) - integral(rank / DECK_SIZE)),
+  );
+
+const fractions = {
+  uniform: bandMeans((share) => (share * share) / 2),
+  rising: bandMeans((share) => (2 / 3) * share * Math.sqrt(share)),
+  falling: bandMeans((share) => share + (2 / 3) * (1 - share) * Math.sqrt(1 - share)),
+};
+
+export type Deck = Pick<Delay, 'min' | 'max'> & { readonly kind: keyof typeof fractions };
+
+export const cardOf = ({ kind, min, max }: Deck, rank: number): number =>
+  min + Math.round((max - min) * fractions[kind][rank]);
+
+/** The randomness of one execution of one slot. */
+export interface Chances<Word> {
+  card(deck: Deck, draw: number): Word;
+  /** The top bits of a word, after it has been multiplied by the seed's stride and its offset added. */
+  bits(word: number, count: number): Word;
   lookUp(table: Int32Array, index: Word): Word;
 }
 
-export const numbers: Words<number> = {
-  constant: (value) => value,
-  plus: (a, b) => a + b,
-  minus: (a, b) => a - b,
-  max: (a, b) => (a > b ? a : b),
-  min: (a, b) => (a < b ? a : b),
-  less: (a, b) => (a < b ? 1 : 0),
-  equal: (a, b) => (a === b ? 1 : 0),
-  choose: (condition, ifTrue, ifFalse) => (condition ? ifTrue : ifFalse),
-  times: Math.imul,
-  xor: (a, b) => a ^ b,
-  shiftRight: (a, bits) => (a >>> bits) | 0,
-  lookUp: (table, index) => table[index],
-};
-
-/** What a site's position gains with each execution: 2^32 over the golden ratio. */
-export const POSITION_STEP = 0x9e3779b9 | 0;
-
-/** Two rounds of xorshift and multiply, with the constants of Wellons's "lowbias32". */
-function scramble<Word>({ xor, shiftRight, times, constant }: Words<Word>, word: Word): Word {
-  const first = times(xor(word, shiftRight(word, 16)), constant(0x7feb352d));
-  const second = times(xor(first, shiftRight(first, 15)), constant(0x846ca68b | 0));
-  return xor(second, shiftRight(second, 16));
+/** Each draw has its own randomness, so that changing one distribution leaves the other draws as they were. */
+export function sample<Word>(
+  arithmetic: Arithmetic<Word>,
+  chances: Chances<Word>,
+  delay: Delay,
+  draw: number,
+  depth = 0,
+): Word {
+  switch (delay.kind) {
+    case 'fixed':
+      return arithmetic.constant(delay.min);
+    case 'table':
+      return chances.lookUp(delay.quantiles, chances.bits(fineWord(draw, depth), QUANTILE_BITS));
+    case 'either': {
+      const threshold = arithmetic.constant(Math.round(delay.chance * 2 ** CHANCE_BITS));
+      return arithmetic.choose(
+        arithmetic.less(chances.bits(fineWord(draw, depth), CHANCE_BITS), threshold),
+        sample(arithmetic, chances, delay.second, draw, depth + 1),
+        sample(arithmetic, chances, delay.first, draw, depth + 1),
+      );
+    }
+    default:
+      return chances.card(delay as Deck, draw);
+  }
 }
 
-const hash = (word: number): number => scramble(numbers, word);
-
-/** A site is one slot of one instruction. */
-export const firstPosition = (address: number, slot: number): number => hash(hash(address) + slot);
-
-export function keysOf(seed: number): { stride: number; offset: number } {
-  const offset = hash(hash(seed | 0) + POSITION_STEP);
-  return { stride: hash(offset + POSITION_STEP) | 1, offset };
-}
-
-/** A slot's further words are its first times the powers of this (Steele and Vigna, 2021). */
-const MULTIPLIER = 0x93d765dd | 0;
-const powers = [1];
-
-function power(exponent: number): number {
-  while (powers.length <= exponent) powers.push(Math.imul(powers[powers.length - 1], MULTIPLIER));
-  return powers[exponent];
-}
-
-/** Each draw has its own words, so that changing one distribution leaves the other draws as they were. */
-const WORDS_PER_DRAW = 8;
-
-export class Dice<Word> {
-  private first: Word | undefined;
+/** One seed's draws, in plain numbers. */
+export class Dice implements Chances<number> {
+  private readonly keys: SeedKeys;
+  private position = 0;
   private draws = 0;
-  private nextWord = 0;
 
-  /** `nextPosition` moves the current site on by one execution. It is called only if that site draws. */
-  constructor(
-    private readonly words: Words<Word>,
-    private readonly keys: { stride: Word; offset: Word },
-    private readonly nextPosition: () => Word,
-  ) {}
+  constructor(seed: number) {
+    this.keys = keysOf(seed);
+  }
 
-  startSlot(): void {
-    this.first = undefined;
+  startSlot(position: number): void {
+    this.position = position;
     this.draws = 0;
   }
 
-  draw(delay: Delay): Word {
-    this.nextWord = WORDS_PER_DRAW * this.draws++;
-    return this.sample(delay);
+  draw(delay: Delay): number {
+    const draw = this.draws++;
+    return delay.kind === 'fixed' ? delay.min : sample(numbers, this, delay, draw);
   }
 
-  private sample(delay: Delay): Word {
-    const { constant, less, choose, min, max, lookUp } = this.words;
-    switch (delay.kind) {
-      case 'fixed':
-        return constant(delay.min);
-      case 'uniform':
-        return this.spread(delay, this.bits(16));
-      // The lesser of two uniform values has a density that falls linearly.
-      case 'falling':
-        return this.spread(delay, min(this.bits(16), this.bits(16)));
-      case 'rising':
-        return this.spread(delay, max(this.bits(16), this.bits(16)));
-      case 'either': {
-        const isSecond = less(this.bits(30), constant(Math.round(delay.chance * 2 ** 30)));
-        return choose(isSecond, this.sample(delay.second), this.sample(delay.first));
-      }
-      case 'table':
-        return lookUp(delay.quantiles, this.bits(QUANTILE_BITS));
-    }
+  card(deck: Deck, draw: number): number {
+    const place = (this.word(draw >> 1) >>> (8 + 16 * (draw & 1))) & (DECK_SIZE - 1);
+    return cardOf(deck, this.keys.ranks[place]);
   }
 
-  /** Maps a 16-bit fraction onto the whole ticks from `min` to `max`. */
-  private spread({ min, max }: Delay, fraction: Word): Word {
-    const { constant, plus, times, shiftRight } = this.words;
-    const values = max - min + 1;
-    const fine = plus(constant(min), shiftRight(times(fraction, constant(values & 0xffff)), 16));
-    return values > 0xffff ? plus(fine, times(fraction, constant(values >>> 16))) : fine;
+  bits(word: number, count: number): number {
+    return (Math.imul(this.word(word), this.keys.stride) + this.keys.offset) >>> (32 - count);
   }
 
-  private bits(count: number): Word {
-    const { words, keys } = this;
-    this.first ??= scramble(words, words.plus(words.times(this.nextPosition(), keys.stride), keys.offset));
-    return words.shiftRight(words.times(this.first, words.constant(power(this.nextWord++))), 32 - count);
+  lookUp(table: Int32Array, index: number): number {
+    return table[index];
+  }
+
+  private word(index: number): number {
+    return mix(Math.imul(this.position, multiplierOf(index)));
   }
 }

@@ -3,7 +3,7 @@ import chunk from 'lodash/chunk.js';
 import type { Probe, Step } from '../engine/trace.ts';
 import type { Follower, Model } from '../machines/model.ts';
 import { directRunner } from './direct.ts';
-import { LanesRunner, spanOf } from './lanes.ts';
+import { LanesRunner, spanOf } from './lanes/runner.ts';
 import { Ledger, NO_STEP } from './ledger.ts';
 import { MemoisedRunner } from './memoised.ts';
 import { Pieces } from './pieces.ts';
@@ -16,7 +16,7 @@ export interface RunnerOptions {
   readonly runner?: 'auto' | 'direct';
   /** The size of the memoised runner's table. */
   readonly mostTransitions?: number;
-  /** How often a step is walked before it gets SIMD code. */
+  /** How often a step is walked before it gets generated code. */
   readonly lanesAfter?: number;
 }
 
@@ -26,7 +26,7 @@ export interface Steps {
   originalAddress(address: number): number;
 }
 
-/** More would spread each word of state over too many cache lines. */
+/** Bounds the address space that one runner reserves. */
 const SEEDS_PER_RUNNER = 64;
 
 function chooseRunners<Slot>(

@@ -1,17 +1,13 @@
 /** One machine and one seed, in plain numbers. Every runner falls back on this. */
 import type { Meter, Timer } from '../machines/model.ts';
-import type { Cell, Recurrence } from '../machines/recurrence.ts';
-import { Dice, keysOf, numbers, POSITION_STEP } from './dice.ts';
+import { numbers, type Cell, type Recurrence } from '../machines/recurrence.ts';
+import { Dice } from './dice.ts';
 import { NO_STEP, type Ledger } from './ledger.ts';
 import type { Plans } from './plans.ts';
 import type { Seed } from './runner.ts';
 
-/** Where a walker keeps its state, if not by itself. */
-export interface Storage {
-  cell(index: number): Cell<number>;
-  /** How far a site's position has moved from its first. */
-  progress(site: number): Cell<number>;
-}
+/** Where a rule's cells are kept, by the order in which it makes them. */
+type Storage = (index: number) => Cell<number>;
 
 class NumberCell implements Cell<number> {
   private value = 0;
@@ -25,25 +21,21 @@ class NumberCell implements Cell<number> {
   }
 }
 
-function ownStorage(): Storage {
-  const progress: NumberCell[] = [];
-  return { cell: () => new NumberCell(), progress: (site) => (progress[site] ??= new NumberCell()) };
-}
-
 export function recurrenceTimer<Slot>(
   recurrence: Recurrence<Slot>,
   meter: Meter,
-  storage = ownStorage(),
+  storage: Storage = () => new NumberCell(),
 ): Timer<Slot> {
   const cells: { cell: Cell<number>; isTime: boolean }[] = [];
   const make = (isTime: boolean) => (): Cell<number> => {
-    const cell = storage.cell(cells.length);
+    const cell = storage(cells.length);
     cells.push({ cell, isTime });
     return cell;
   };
   const { advance, now, drain, forget } = recurrence.rule({
     ...numbers,
     ...meter,
+    addToOne: (accounts, which, amount) => accounts[which].add(amount),
     time: make(true),
     label: make(false),
   });
@@ -66,8 +58,9 @@ export class Walker<Slot> {
   readonly charged: Float64Array;
   /** The time that the timer's zero stands for. */
   origin = 0;
-  private readonly dice: Dice<number>;
-  private site = 0;
+  private readonly dice: Dice;
+  /** By site. */
+  private readonly positions: number[] = [];
   private inputs: Int32Array = new Int32Array();
   private nextInput = 0;
 
@@ -75,13 +68,9 @@ export class Walker<Slot> {
     private readonly plans: Plans<Slot>,
     private readonly ledger: Ledger,
     private readonly seed: Seed,
-    storage = ownStorage(),
+    storage?: Storage,
   ) {
-    this.dice = new Dice(numbers, keysOf(seed.value), () => {
-      const progress = storage.progress(this.site);
-      progress.set((progress.get() + POSITION_STEP) | 0);
-      return (plans.firstPositions[this.site] + progress.get()) | 0;
-    });
+    this.dice = new Dice(seed.value);
     const accounts = ledger.opener<number>((index) => ({
       add: (amount) => void (this.charged[index] += amount),
     }));
@@ -105,15 +94,18 @@ export class Walker<Slot> {
     this.nextInput = position;
   }
 
-  advance(slot: Slot, site: number): void {
-    this.site = site;
-    this.dice.startSlot();
+  advance(slot: Slot, position: number): void {
+    this.dice.startSlot(position);
     this.timer.advance(slot);
   }
 
   walk(step: number): void {
     const { slots, sites } = this.plans.of(step);
-    for (let index = 0; index < slots.length; index++) this.advance(slots[index], sites[index]);
+    const { positions } = this;
+    const { firstPositions } = this.plans;
+    while (positions.length < firstPositions.length) positions.push(firstPositions[positions.length]);
+    for (let index = 0; index < slots.length; index++)
+      this.advance(slots[index], (positions[sites[index]] = (positions[sites[index]] + 1) | 0));
   }
 
   /** Clears what has been charged, entering it in the ledger if it is being measured. */
@@ -124,6 +116,7 @@ export class Walker<Slot> {
 
   /** Drains the machine, and returns the end time. */
   finish(isMeasured: boolean): number {
+    this.dice.startSlot(0);
     const end = this.origin + this.timer.drain();
     this.settle(NO_STEP, isMeasured);
     return end;

@@ -55,6 +55,10 @@ export class Code {
     return this.withNumber(0x22, local);
   }
 
+  increase(local: number, amount: number): this {
+    return this.get(local).i32(amount).op('i32.add').set(local);
+  }
+
   i32(value: number): this {
     this.bytes.push(0x41);
     for (value |= 0; value < -0x40 || value >= 0x40; value >>= 7) this.bytes.push((value & 0x7f) | 0x80);
@@ -92,6 +96,21 @@ export class Code {
       this.bytes.push(0x05);
       whenFalse();
     });
+  }
+
+  /** Runs the case whose index is pushed. Each must end in a branch. */
+  switch(pushIndex: () => void, cases: readonly (() => void)[]): this {
+    const enclose = (count: number): void => {
+      if (count > 0) {
+        this.block(() => enclose(count - 1));
+        return cases[count - 1]();
+      }
+      pushIndex();
+      this.withNumber(0x0e, cases.length - 1);
+      cases.forEach((_, index) => pushUnsigned(this.bytes, index));
+    };
+    enclose(cases.length);
+    return this;
   }
 
   branch(label: Label): this {

@@ -73,7 +73,10 @@ export const accesses = {
   ...run('v128.', 0x0b, ['store'], SIMD),
 };
 
-export const laneOpcodes = run('i32x4.', 0x1b, ['extract_lane', 'replace_lane'], SIMD);
+export const laneOpcodes = {
+  ...run('i16x8.', 0x19, ['extract_lane_u'], SIMD),
+  ...run('i32x4.', 0x1b, ['extract_lane', 'replace_lane'], SIMD),
+};
 
 export type Opcode = keyof typeof opcodes;
 export type AccessOpcode = keyof typeof accesses;

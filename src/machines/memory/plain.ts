@@ -1,6 +1,6 @@
 /** Memory for a rule that is not a recurrence, and so has plain numbers and keeps its own state. */
 import type { Meter } from '../model.ts';
-import type { Arithmetic, Cell } from '../recurrence.ts';
+import { numbers, type Cell } from '../recurrence.ts';
 import type { Memory, Ports } from './index.ts';
 
 export interface PlainPorts extends Ports<number> {
@@ -10,18 +10,6 @@ export interface PlainPorts extends Ports<number> {
   restore(state: readonly number[], at?: number): number;
 }
 
-const arithmetic: Arithmetic<number> = {
-  constant: (value) => value,
-  plus: (a, b) => a + b,
-  minus: (a, b) => a - b,
-  times: (a, b) => a * b,
-  max: Math.max,
-  min: Math.min,
-  less: (a, b) => Number(a < b),
-  equal: (a, b) => Number(a === b),
-  choose: (condition, ifTrue, ifFalse) => (condition ? ifTrue : ifFalse),
-};
-
 export function plainPorts(memory: Memory, meter: Meter): PlainPorts {
   const times: number[] = [];
   const cell = (): Cell<number> => {
@@ -29,7 +17,7 @@ export function plainPorts(memory: Memory, meter: Meter): PlainPorts {
     return { get: () => times[index], set: (value) => void (times[index] = value) };
   };
   // Memory keeps no labels, so every cell is a time.
-  const ports = memory.ports({ ...arithmetic, ...meter, time: cell, label: cell });
+  const ports = memory.ports({ ...numbers, ...meter, time: cell, label: cell });
   return {
     ...ports,
     save(origin, floor = origin) {

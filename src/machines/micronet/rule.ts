@@ -4,7 +4,7 @@ import { unitClasses, unitClassOf, type UnitClass } from '../../../scheduler/tar
 import type { Delay } from '../delay.ts';
 import type { Memory } from '../memory/index.ts';
 import type { Account } from '../model.ts';
-import { clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
+import { addToOne, clampTo, latest, type Algebra, type Rule } from '../recurrence.ts';
 import { Pool } from './pool.ts';
 import type { Slot, Work } from './slots.ts';
 
@@ -22,12 +22,12 @@ export interface Micronet extends Readonly<
 }
 
 export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, max, less, equal, choose, draw, time, label, cause } = algebra;
+  const { constant, plus, minus, max, less, choose, draw, time, label, cause } = algebra;
   const zero = constant(0);
   const recovered = (used: Time): Time => plus(used, draw(machine.recovery));
 
   const issueFree = time();
-  const registers = Array.from({ length: machine.registers }, () => ({ unlocked: time(), writer: label() }));
+  const registers = Array.from({ length: machine.registers }, () => ({ unlocked: time(), writer: label('tag') }));
   const locks = registers.map(({ unlocked }) => unlocked);
   /** The end of the work that locks no register. */
   const storesDone = time();
@@ -36,7 +36,7 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     free: time(),
     heldFrom: time(),
     heldUntil: time(),
-    heldFor: label(),
+    heldFor: label('tag'),
   }));
   const units = unitClasses.map(
     (name) => new Pool(algebra, machine.units[name], () => ({ free: time(), writeBusFree: time() })),
@@ -54,12 +54,6 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
   const memory = machine.memory.ports(algebra);
   const working = unitClasses.map((name) => algebra.busy(name, machine.units[name]));
 
-  function chargeByClass(accounts: Account<Time>[], unitClass: Time, amount: Time): void {
-    accounts.forEach((account, index) =>
-      account.add(choose(equal(unitClass, constant(index)), amount, zero)),
-    );
-  }
-
   function holdIssue(until: Time, reason: Account<Time>): Time {
     reason.add(minus(until, issueFree.get()));
     issueFree.set(until);
@@ -75,7 +69,7 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
       readable = max(readable, unlocked.get());
     });
     if (kind === 'branch') causes.branch.add(minus(readable, start));
-    else chargeByClass(causes.operandFrom, awaited, minus(readable, start));
+    else addToOne(algebra, causes.operandFrom, awaited, minus(readable, start));
     const destinations = writes.filter((register) => !reads.includes(register));
     const writable = latest(
       algebra,
@@ -128,7 +122,7 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     const pair = readPairs.firstFree();
     const start = max(unlocked, pair.free.get());
     const heldUp = max(zero, minus(pair.heldUntil.get(), max(unlocked, pair.heldFrom.get())));
-    chargeByClass(causes.busyUnit, pair.heldFor.get(), heldUp);
+    addToOne(algebra, causes.busyUnit, pair.heldFor.get(), heldUp);
     causes.bus.add(minus(minus(start, unlocked), heldUp));
     const operandsRead = plus(issueAt(start), draw(machine.read));
 

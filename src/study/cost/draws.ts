@@ -6,7 +6,7 @@ import mean from 'lodash/mean.js';
 import sortBy from 'lodash/sortBy.js';
 import times from 'lodash/times.js';
 import type { Delay } from '../../machines/delay.ts';
-import { Dice, firstPosition, keysOf, numbers, POSITION_STEP } from '../../timing/dice.ts';
+import { Dice, firstPosition } from '../../timing/dice.ts';
 
 const VALUES_PER_BAND = 512;
 const DEALS = 256;
@@ -18,10 +18,9 @@ export interface Draws {
 }
 
 function bandsOf(delay: Delay, count: number): number[] {
-  let position = 0;
-  const dice = new Dice(numbers, keysOf(1), () => (position = (position + POSITION_STEP) | 0));
-  const values = Int32Array.from({ length: count * VALUES_PER_BAND }, () => {
-    dice.startSlot();
+  const dice = new Dice(1);
+  const values = Int32Array.from({ length: count * VALUES_PER_BAND }, (_, position) => {
+    dice.startSlot(position);
     return dice.draw(delay);
   }).sort();
   return times(count, (band) =>

@@ -1,0 +1,166 @@
+/** Decides which steps get code, and when. Each compilation waits until its lack has cost about as much. */
+import type { Recurrence } from '../../machines/recurrence.ts';
+import type { Ledger } from '../ledger.ts';
+import type { Plans } from '../plans.ts';
+import { compileSteps, Kernel, recordsCalling } from './kernel.ts';
+import type { LaneMemory } from './memory.ts';
+import { Shapes, type Shape, type Shaped } from './shapes.ts';
+import { Tracer, type Effect } from './tracer.ts';
+
+/** Tracing a step costs as much as walking it this often, over all seeds. */
+const TRACE_AFTER = 40;
+/** The rest are multiples of that. Optimising a shape's code costs as much as walking this many slots. */
+const WALKS_PER_COMPILATION = 40;
+/** A step's own function is repaid after this many executions. */
+const RUNS_PER_COMPILATION = 25_000;
+const MOST_SHAPES = 200;
+/** More code than this would not stay in the processor's caches. */
+const MOST_OWN_SLOTS = 256;
+
+export interface CompiledStep {
+  readonly id: number;
+  /** The address of a word for each account. */
+  readonly sums: number;
+  readonly row: Float64Array;
+  /** By account: what each execution adds besides. */
+  constants: Float64Array;
+  readonly slots: readonly Shaped[];
+  timesRun: number;
+  /** Its place in the table, if it has a function of its own. */
+  ownFunction?: number;
+}
+
+export class Compiler<Slot> {
+  readonly tracer: Tracer<Slot>;
+  readonly steps: CompiledStep[] = [];
+  kernel?: Kernel;
+
+  private readonly shapes = new Shapes();
+  private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: MOST_OWN_SLOTS });
+  private readonly timesWalked = new Map<number, number>();
+  private readonly traced = new Map<number, CompiledStep>();
+  private readonly sharedTags: number;
+  /** Slots walked since the kernel was made, for want of their shapes. */
+  private missed = 0;
+  private readonly shapesWanted = new Set<Shape>();
+  private patience = WALKS_PER_COMPILATION;
+  private ownSlots = 0;
+
+  constructor(
+    private readonly plans: Plans<Slot>,
+    private readonly recurrence: Recurrence<Slot>,
+    private readonly ledger: Ledger,
+    private readonly memory: LaneMemory,
+    private readonly span: number,
+    private readonly traceAfter = TRACE_AFTER,
+    tracer = new Tracer(recurrence, memory, ledger),
+  ) {
+    this.tracer = tracer;
+    this.sharedTags = tracer.sharedTags.size;
+  }
+
+  /** Its code takes some tag to be the same for all seeds, and that has proved wrong. */
+  get isStale(): boolean {
+    return this.tracer.sharedTags.size !== this.sharedTags;
+  }
+
+  get stepsBetweenPromotions(): number {
+    return RUNS_PER_COMPILATION * this.traceAfter;
+  }
+
+  /** A compiler that starts again, with what this one has learnt of tags. */
+  renewed(): Compiler<Slot> {
+    for (const { id } of this.steps) this.memory.values[this.memory.steps / 4 + id] = 0;
+    const { plans, recurrence, ledger, memory, span, traceAfter, tracer } = this;
+    return new Compiler(plans, recurrence, ledger, memory, span, traceAfter, tracer);
+  }
+
+  noteWalk(id: number, seeds: number): void {
+    const times = (this.timesWalked.get(id) ?? 0) + seeds;
+    this.timesWalked.set(id, times);
+    if (times < this.traceAfter) return;
+    const step = this.traced.get(id) ?? this.trace(id);
+    if (!step || this.isStale) return;
+    this.missed += seeds * step.slots.length;
+    if (this.missed >= this.shapesWanted.size * this.patience * this.traceAfter) this.compileKernel();
+  }
+
+  /** Call it once the sums have been collected. */
+  promoteHotSteps(): void {
+    const hot: CompiledStep[] = [];
+    for (const step of this.steps) {
+      if (step.ownFunction !== undefined || step.timesRun <= this.stepsBetweenPromotions) continue;
+      if (step.slots.length === 0 || this.ownSlots + step.slots.length > MOST_OWN_SLOTS) continue;
+      this.ownSlots += step.slots.length;
+      hot.push(step);
+    }
+    if (hot.length === 0) return;
+    const effects = hot.map(({ id }) => this.effectOf(id));
+    let index = this.steps.filter((step) => step.ownFunction !== undefined).length;
+    compileSteps(effects, this.memory).forEach((run, at) => {
+      this.table.set(index, run);
+      hot[at].ownFunction = index++;
+      hot[at].constants = this.sumOfConstants([effects[at]]);
+      this.publish(hot[at]);
+    });
+  }
+
+  private effectOf(id: number, from = 0, to?: number): Effect {
+    const { slots, sites } = this.plans.of(id);
+    return this.tracer.trace(
+      slots.slice(from, to),
+      this.plans.model.isRandom ? sites.slice(from, to) : undefined,
+    );
+  }
+
+  private sumOfConstants(effects: readonly Effect[]): Float64Array {
+    const sums = new Float64Array(this.ledger.accounts.length);
+    for (const { constants } of effects) constants.forEach((amount, account) => (sums[account] += amount));
+    return sums;
+  }
+
+  private trace(id: number): CompiledStep | undefined {
+    const { memory } = this;
+    const { slots } = this.plans.of(id);
+    if (slots.length * this.recurrence.reach > this.span || memory.state.isHalfFull) return undefined;
+    const effects = slots.map((_, index) => this.effectOf(id, index, index + 1));
+    const step: CompiledStep = {
+      id,
+      sums: memory.state.allocate((1 + this.ledger.accounts.length) * memory.wordBytes) + memory.wordBytes,
+      row: this.ledger.rowOf(id),
+      constants: this.sumOfConstants(effects),
+      slots: effects.map((effect) => this.shapes.of(effect)),
+      timesRun: 0,
+    };
+    this.traced.set(id, step);
+    this.steps.push(step);
+    for (const { shape } of step.slots)
+      if (this.shapesWanted.size < MOST_SHAPES) this.shapesWanted.add(shape);
+    return this.isStale || this.publish(step) ? undefined : step;
+  }
+
+  /** Takes the shapes of the busiest steps first, in case there is no room for all. */
+  private compileKernel(): void {
+    const heatOf = ({ id, timesRun }: CompiledStep): number => timesRun + this.timesWalked.get(id)!;
+    const busiest = this.steps.toSorted((a, b) => heatOf(b) - heatOf(a));
+    const all = new Set(busiest.flatMap((step) => step.slots.map(({ shape }) => shape)));
+    const shapes = new Map(
+      [...all].slice(0, MOST_SHAPES).map((shape) => [shape, this.shapes.operandsOf(shape)]),
+    );
+    const { memory, table } = this;
+    this.kernel = new Kernel({ memory, table, shapes, isPastHorizon: this.tracer.isLaterThan(this.span) });
+    for (const step of this.steps) this.publish(step);
+    this.missed = 0;
+    // While some shapes are left out, misses go on whatever is done.
+    if (all.size > MOST_SHAPES) this.patience *= 4;
+  }
+
+  private publish({ id, sums, slots, ownFunction }: CompiledStep): boolean {
+    const { values, common, steps } = this.memory;
+    const records = ownFunction === undefined ? this.kernel?.recordsOf(slots) : recordsCalling(ownFunction);
+    const address = records && !common.isHalfFull ? common.allocate(4 * (1 + records.length)) : 0;
+    if (records && address !== 0) values.set([sums, ...records], address / 4);
+    values[steps / 4 + id] = address;
+    return address !== 0;
+  }
+}

@@ -1,0 +1,112 @@
+/**
+ * The generated code. A step is a list of records in memory: first the address of its sums, then for each slot
+ * the number of its shape and the addresses of its cells, then `END`. The kernel goes through these. A step
+ * that is hot enough to repay it gets a function of its own instead.
+ */
+import { Code, type Label } from '../../wasm/code.ts';
+import { instantiate, type Signature, type WasmFunction } from '../../wasm/module.ts';
+import { TermEmitter } from './emit-terms.ts';
+import type { LaneMemory } from './memory.ts';
+import type { Shape, Shaped } from './shapes.ts';
+import type { Term } from './terms.ts';
+import type { Effect } from './tracer.ts';
+
+const [END, CALL, FIRST_SHAPE] = [0, 1, 2];
+
+/** Takes a position in the trace, its end and a team's base. */
+const KERNEL: Signature = { parameters: ['i32', 'i32', 'i32'], results: ['i32'] };
+/** Takes a team's base, and the addresses of the sums and of the next input. Returns the last, moved on. */
+const OWN_FUNCTION: Signature = { parameters: ['i32', 'i32', 'i32'], results: ['i32'] };
+
+export interface KernelPlan {
+  readonly memory: LaneMemory;
+  /** For each shape, which of its cells are in its records. */
+  readonly shapes: ReadonlyMap<Shape, readonly number[]>;
+  readonly isPastHorizon: Term;
+  /** The steps' own functions. */
+  readonly table: WebAssembly.Table;
+}
+
+function emitKernel({ memory, shapes, isPastHorizon }: KernelPlan): Code {
+  const code = new Code(3);
+  const [position, end, base] = [0, 1, 2];
+  const [record, sums, inputs] = [code.local('i32'), code.local('i32'), code.local('i32')];
+  const emitter = new TermEmitter(code, memory, { base, sums, inputs });
+  const field = (index: number): Code => code.get(record).access('i32.load', 4 * index);
+
+  function startStep(done: Label): void {
+    code.get(position).get(end).op('i32.eq').branchIf(done);
+    code.get(position).i32(2).op('i32.shl').access('i32.load', memory.trace);
+    code.i32(2).op('i32.shl').access('i32.load', memory.steps).tee(record).op('i32.eqz').branchIf(done);
+    code.increase(position, 1);
+    field(0);
+    emitter.addBase();
+    code.set(sums).increase(record, 4);
+    // The word before a step's sums counts its executions.
+    code.get(sums).i32(4).op('i32.sub').get(sums).i32(4).op('i32.sub').access('i32.load');
+    code.i32(1).op('i32.add').access('i32.store');
+  }
+
+  function slots(done: Label, nextStep: Label, nextSlot: Label): void {
+    const endStep = (): void => {
+      emitter.test(isPastHorizon);
+      code.op('i32.eqz').branchIf(nextStep).branch(done);
+    };
+    const call = (): void => {
+      code.get(base).get(sums).get(inputs);
+      field(1).callIndirect(1).set(inputs);
+      endStep();
+    };
+    const cases = [...shapes].map(([{ effect, cells }, operands]) => (): void => {
+      emitter.perform(effect, new Map(operands.map((cell, index) => [cells[cell], () => field(1 + index)])));
+      code.increase(record, 4 * (1 + operands.length)).branch(nextSlot);
+    });
+    code.switch(() => field(0), [endStep, call, ...cases]);
+  }
+
+  code.i32(memory.nextInput).access('i32.load').set(inputs);
+  code.block((done) =>
+    code.loop((nextStep) => {
+      startStep(done);
+      code.loop((nextSlot) => slots(done, nextStep, nextSlot));
+    }),
+  );
+  return code.i32(memory.nextInput).get(inputs).access('i32.store').get(position);
+}
+
+export class Kernel {
+  /** Runs steps until one has no records or time passes the horizon. Returns the position after the last run. */
+  readonly run: WasmFunction;
+  private readonly numbers: Map<Shape, number>;
+
+  constructor(private readonly plan: KernelPlan) {
+    const { memory, table } = plan;
+    const module = { signatures: [KERNEL, OWN_FUNCTION], memory: memory.wasm, pages: memory.pages, table };
+    [this.run] = instantiate({ ...module, bodies: [emitKernel(plan)] });
+    this.numbers = new Map([...plan.shapes.keys()].map((shape, index) => [shape, FIRST_SHAPE + index]));
+  }
+
+  /** Undefined unless it has code that fits every slot. */
+  recordsOf(slots: readonly Shaped[]): number[] | undefined {
+    const records: number[] = [];
+    for (const { shape, cells } of slots) {
+      const operands = this.plan.shapes.get(shape);
+      if (!operands || cells.some((address, at) => address !== shape.cells[at] && !operands.includes(at)))
+        return undefined;
+      records.push(this.numbers.get(shape)!, ...operands.map((at) => cells[at]));
+    }
+    return [...records, END];
+  }
+}
+
+export const recordsCalling = (index: number): number[] => [CALL, index];
+
+export function compileSteps(effects: readonly Effect[], memory: LaneMemory): WasmFunction[] {
+  const bodies = effects.map((effect) => {
+    const code = new Code(3);
+    const pointers = { base: 0, sums: 1, inputs: 2 };
+    new TermEmitter(code, memory, pointers).perform(effect);
+    return code.get(pointers.inputs);
+  });
+  return instantiate({ signatures: [OWN_FUNCTION], bodies, memory: memory.wasm, pages: memory.pages });
+}

@@ -1,0 +1,127 @@
+/** The memory that generated code and the plain rule share. */
+import { LONGEST_CHUNK, MOST_PROBES, MOST_STEPS } from '../../engine/layout.ts';
+import { UserError } from '../../support/errors.ts';
+import { reserveMemory, WASM_PAGE } from '../../wasm/module.ts';
+import { cardOf, DECK_SIZE, keysOf, type Deck, type SeedKeys } from '../dice.ts';
+
+export const LANES = 4;
+export const VECTOR_BYTES = 4 * LANES;
+/** Two vectors share the work of finding a slot and its cards. More would not fit the processor's registers. */
+export const SEEDS_PER_TEAM = 2 * LANES;
+
+/** Only what is touched costs anything. */
+const AREA_BYTES = 2 ** 26;
+
+class Area {
+  private used: number;
+
+  constructor(private readonly start: number) {
+    // Zero is no address.
+    this.used = VECTOR_BYTES;
+  }
+
+  get isHalfFull(): boolean {
+    return this.used > AREA_BYTES / 2;
+  }
+
+  allocate(bytes: number): number {
+    const alignment = Math.min(64, bytes & -bytes);
+    const offset = Math.ceil(this.used / alignment) * alignment;
+    if ((this.used = offset + bytes) > AREA_BYTES)
+      throw new UserError('the program is too large to time in lanes: use --runner direct');
+    return this.start + offset;
+  }
+}
+
+/**
+ * Seeds run in teams. Each team has an area with the same layout, in which a word of state holds one 32-bit
+ * value for each of its seeds, side by side. Addresses of state are relative to the team's base.
+ */
+export class LaneMemory {
+  readonly bases: readonly number[];
+  /** The values in a word: 1, 4 or 8. Spare ones compute nonsense that nobody reads. */
+  readonly lanes: number;
+  readonly wordBytes: number;
+  readonly pages: number;
+  readonly wasm: WebAssembly.Memory;
+  readonly values: Int32Array;
+  readonly state = new Area(0);
+  readonly common: Area;
+
+  readonly trace: number;
+  readonly inputs: number;
+  /** Holds the address of the next input. */
+  readonly nextInput: number;
+  /** By step: the address of its records, or zero. */
+  readonly steps: number;
+
+  private readonly keys: readonly SeedKeys[];
+  private readonly made = new Map<string | Int32Array, number>();
+  private readonly cells: number[] = [];
+  private readonly positions: number[] = [];
+
+  constructor(
+    seeds: readonly number[],
+    private readonly firstPositions: readonly number[],
+  ) {
+    this.keys = seeds.map(keysOf);
+    this.lanes = seeds.length === 1 ? 1 : seeds.length <= LANES ? LANES : SEEDS_PER_TEAM;
+    this.wordBytes = 4 * this.lanes;
+    this.bases = Array.from({ length: Math.ceil(seeds.length / this.lanes) }, (_, team) => team * AREA_BYTES);
+    this.common = new Area(this.bases.length * AREA_BYTES);
+    this.pages = ((this.bases.length + 1) * AREA_BYTES) / WASM_PAGE;
+    this.wasm = reserveMemory(this.pages);
+    this.values = new Int32Array(this.wasm.buffer);
+    this.trace = this.common.allocate(4 * LONGEST_CHUNK);
+    this.inputs = this.common.allocate(4 * MOST_PROBES * LONGEST_CHUNK);
+    this.nextInput = this.common.allocate(4);
+    this.steps = this.common.allocate(4 * MOST_STEPS);
+  }
+
+  /** The address of one of the rule's cells. */
+  cell(index: number): number {
+    return (this.cells[index] ??= this.state.allocate(this.wordBytes));
+  }
+
+  /** The address of a site's position, which all the seeds of a team share. */
+  position(site: number): number {
+    if (this.positions[site] === undefined) {
+      const address = (this.positions[site] = this.state.allocate(4));
+      for (const base of this.bases) this.values[(base + address) / 4] = this.firstPositions[site];
+    }
+    return this.positions[site];
+  }
+
+  /** The address of `count` words that never change. `name` tells them from all others. */
+  bySeed(name: string, valueFor: (keys: SeedKeys, index: number) => number, count = 1, spare = 0): number {
+    return this.once(name, () => {
+      const address = this.state.allocate(count * this.wordBytes);
+      this.bases.forEach((base, team) => {
+        for (let at = 0; at < count * this.lanes; at++) {
+          const keys = this.keys.at(team * this.lanes + (at % this.lanes));
+          this.values[(base + address) / 4 + at] = keys ? valueFor(keys, Math.floor(at / this.lanes)) : spare;
+        }
+      });
+      return address;
+    });
+  }
+
+  deck(deck: Deck): number {
+    const name = `${deck.kind} ${deck.min} ${deck.max}`;
+    return this.bySeed(name, ({ ranks }, place) => cardOf(deck, ranks[place]), DECK_SIZE);
+  }
+
+  /** The absolute address of a constant vector, or of a table. */
+  readOnly(contents: readonly number[] | Int32Array): number {
+    return this.once(contents instanceof Int32Array ? contents : contents.join(), () => {
+      const address = this.common.allocate(4 * contents.length);
+      this.values.set(contents, address / 4);
+      return address;
+    });
+  }
+
+  private once(key: string | Int32Array, make: () => number): number {
+    if (!this.made.has(key)) this.made.set(key, make());
+    return this.made.get(key)!;
+  }
+}

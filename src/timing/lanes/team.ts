@@ -1,0 +1,99 @@
+/** The seeds that run side by side, as plain numbers: for cold steps, and for all that is done seldom. */
+import type { Cell } from '../../machines/recurrence.ts';
+import type { Ledger } from '../ledger.ts';
+import type { Plans } from '../plans.ts';
+import type { Seed } from '../runner.ts';
+import { Walker } from '../walker.ts';
+import type { CompiledStep } from './compiler.ts';
+import type { LaneMemory } from './memory.ts';
+
+class LaneCell implements Cell<number> {
+  constructor(
+    private readonly values: Int32Array,
+    private readonly index: number,
+  ) {}
+
+  get(): number {
+    return this.values[this.index];
+  }
+
+  set(value: number): void {
+    this.values[this.index] = value;
+  }
+}
+
+export class Team<Slot> {
+  readonly walkers: readonly Walker<Slot>[];
+
+  constructor(
+    private readonly plans: Plans<Slot>,
+    private readonly ledger: Ledger,
+    private readonly memory: LaneMemory,
+    readonly base: number,
+    private readonly seeds: readonly Seed[],
+  ) {
+    this.walkers = seeds.map((seed, lane) => {
+      const cell = (index: number): LaneCell =>
+        new LaneCell(memory.values, (base + memory.cell(index)) / 4 + lane);
+      return new Walker(plans, ledger, seed, cell);
+    });
+  }
+
+  /** `afterSlot` lets time be rebased within a long step. */
+  walk(step: number, isMeasured: boolean, afterSlot: () => void): void {
+    const { memory, walkers } = this;
+    const { values, nextInput } = memory;
+    const { slots, sites, inputs } = this.plans.of(step);
+    for (const walker of walkers) walker.readFrom(values, values[nextInput / 4] / 4);
+    for (let index = 0; index < slots.length; index++) {
+      const position = ++values[(this.base + memory.position(sites[index])) / 4];
+      for (const walker of walkers) walker.advance(slots[index], position);
+      afterSlot();
+    }
+    for (const walker of walkers) walker.settle(step, isMeasured);
+    values[nextInput / 4] += 4 * inputs;
+  }
+
+  agreesOn(address: number): boolean {
+    const [{ values }, first] = [this.memory, (this.base + address) / 4];
+    for (let lane = 1; lane < this.seeds.length; lane++)
+      if (values[first + lane] !== values[first]) return false;
+    return true;
+  }
+
+  isLaterThan(time: number): boolean {
+    return this.walkers.some((walker) => walker.timer.now() > time);
+  }
+
+  /** A seed may clear a tag that it no longer needs, but the code takes the shared ones from the first seed. */
+  rebase(sharedTags: ReadonlySet<number>): void {
+    const { values, lanes } = this.memory;
+    const tags = [...sharedTags]
+      .filter((address) => this.agreesOn(address))
+      .map((address) => (this.base + address) / 4);
+    const kept = tags.map((at) => values[at]);
+    for (const walker of this.walkers) walker.rebase();
+    tags.forEach((at, index) => values.fill(kept[index], at, at + lanes));
+  }
+
+  /** Moves the 32-bit sums into the ledger. */
+  collect(steps: readonly CompiledStep[], isMeasured: boolean): void {
+    const { values, lanes } = this.memory;
+    for (const step of steps) {
+      const first = (this.base + step.sums) / 4;
+      const times = values[first - 1];
+      if (times === 0) continue;
+      const { row, constants } = step;
+      step.timesRun += times;
+      for (let lane = 0; isMeasured && lane < this.seeds.length; lane++) {
+        const totals = this.ledger.totals[this.seeds[lane].index];
+        for (let account = 0; account < row.length; account++) {
+          const amount = (values[first + account * lanes + lane] >>> 0) + times * constants[account];
+          totals[account] += amount;
+          row[account] += amount;
+        }
+      }
+      values.fill(0, first - 1, first + row.length * lanes);
+    }
+  }
+}
