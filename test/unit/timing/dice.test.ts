@@ -8,11 +8,11 @@ const COUNT = 40_000;
 const CHANCE = 4 / Math.sqrt(COUNT);
 
 /** By draw within the slot, then by execution. */
-function draw(spec: DelaySpec, { draws = 1, seed = 1, address = 0x1000 } = {}) {
+function draw(spec: DelaySpec, { draws = 1, seed = 1, address = 0x1000, count = COUNT } = {}) {
   const delay = toDelay(spec);
   const dice = new Dice(seed);
   const columns = Array.from({ length: draws }, () => [] as number[]);
-  for (let execution = 0; execution < COUNT; execution++) {
+  for (let execution = 0; execution < count; execution++) {
     dice.startSlot(firstPosition(address, 0) + execution);
     for (const column of columns) column.push(dice.draw(delay) / 1000);
   }
@@ -69,7 +69,21 @@ describe('draws are uncorrelated', () => {
 
   test.each([
     ['from one execution to the next', () => [...first.slice(1), first[0]]],
-    ['between seeds', () => draw(uniform, { seed: 2 })[0]],
     ['between instructions', () => draw(uniform, { address: 0x1004 })[0]],
   ])('%s', (_, other) => expect(Math.abs(correlation(first, other()))).toBeLessThan(CHANCE));
 });
+
+// Confidence intervals rest on this.
+test.each<[DelaySpec, number, number]>([
+  [{ distribution: 'uniform', min: 0, max: 12 }, 6, 12],
+  [{ distribution: 'two-point', min: 0, max: 2, pMax: 0.5 }, 1, 1],
+])(
+  'over seeds, the means of runs of %j scatter as those of independent draws do',
+  (spec, expected, variance) => {
+    const [seeds, count] = [400, 2000];
+    const means = Array.from({ length: seeds }, (_, seed) => mean(draw(spec, { seed, count })[0]));
+    expect(Math.abs(mean(means) - expected)).toBeLessThan(4 * Math.sqrt(variance / count / seeds));
+    expect(Math.abs((covariance(means, means) * count) / variance - 1)).toBeLessThan(0.3);
+    expect(Math.abs(correlation(means.slice(1), means.slice(0, -1)))).toBeLessThan(4 / Math.sqrt(seeds));
+  },
+);
