@@ -12,6 +12,7 @@ export function directRunner<Slot>(walker: Walker<Slot>): Runner {
       }
     },
     now: () => [walker.now()],
+    collect: () => {},
     finish: (isMeasured) => [walker.finish(isMeasured)],
   };
 }

@@ -6,6 +6,8 @@ import { directRunner } from './direct.ts';
 import type { Ledger } from './ledger.ts';
 import type { Chunk, Runner } from './runner.ts';
 import { Rows, States } from './states.ts';
+import { Strides } from './strides.ts';
+import type { Tracker } from './tracker.ts';
 import { Transitions } from './transitions.ts';
 import type { Walker } from './walker.ts';
 
@@ -16,17 +18,21 @@ const MOST_WORDS = 2 ** 23;
 const LEAST_REUSE = 3;
 const COLLECT_AFTER_STEPS = 2 ** 30;
 
+/** It takes pieces that the tracker has not seen, and makes the tracked state part of the machine's. */
 export class MemoisedRunner<Slot> implements Runner {
   private states!: States;
   private transitions!: Transitions;
-  /** By transition: what it charges to each account. */
+  private strides!: Strides;
+  /** By transition: what it charges to each account, and under which plan. */
   private charges!: Rows;
+  private plans!: number[];
   private stepsFollowed = 0;
   private stepsUncollected = 0;
   private fallback?: Runner;
 
   constructor(
     private readonly walker: Walker<Slot>,
+    private readonly tracker: Tracker,
     private readonly ledger: Ledger,
     private readonly mostTransitions = MOST_TRANSITIONS,
   ) {
@@ -37,7 +43,7 @@ export class MemoisedRunner<Slot> implements Runner {
     if ((this.stepsUncollected += trace.length) > COLLECT_AFTER_STEPS) this.collect();
     let position = 0;
     while (!this.fallback) {
-      const reached = this.transitions.follow(trace, position, isMeasured ? 1 : 0);
+      const reached = this.strides.follow(trace, position, isMeasured ? 1 : 0);
       this.stepsFollowed += reached - position;
       position = reached;
       if (position === trace.length) return;
@@ -50,11 +56,19 @@ export class MemoisedRunner<Slot> implements Runner {
       if (this.stepsFollowed < LEAST_REUSE * count) this.fallback = directRunner(this.walker);
       this.startAfresh();
     }
-    this.fallback.feed({ trace: trace.subarray(position), inputs }, isMeasured);
+    this.fallback.feed({ trace: this.tracker.follow(trace.subarray(position)), inputs }, isMeasured);
   }
 
   now(): number[] {
-    return this.fallback?.now() ?? [this.transitions.time];
+    return this.fallback?.now() ?? [this.strides.time];
+  }
+
+  collect(): void {
+    this.strides.flush();
+    this.transitions.collect((transition, times) =>
+      this.ledger.enter(0, this.plans[transition - 1], this.charges.get(transition - 1), times),
+    );
+    this.stepsUncollected = 0;
   }
 
   finish(isMeasured: boolean): number[] {
@@ -63,35 +77,35 @@ export class MemoisedRunner<Slot> implements Runner {
   }
 
   private startAfresh(): void {
-    this.states = new States();
-    this.charges = new Rows();
-    this.transitions = new Transitions(this.states.idOf(this.walker.rebase()));
-    this.transitions.time = this.walker.origin;
+    [this.states, this.charges, this.plans] = [new States(), new Rows(), []];
+    this.transitions = new Transitions();
+    this.strides = new Strides(this.transitions, this.idOf(this.walker.rebase()), this.walker.origin);
     this.stepsFollowed = 0;
   }
 
   private learn(step: number): void {
     const { walker } = this;
+    const { state } = this.strides;
     this.catchUp();
-    walker.walk(step);
+    const plan = this.tracker.enter(step);
+    walker.walk(plan);
     const duration = walker.timer.now();
-    this.transitions.add(step, this.states.idOf(walker.timer.save()), duration);
+    this.transitions.add(state, step, this.idOf(walker.timer.save()), duration);
     this.charges.add(walker.charged);
-    walker.settle(step, false);
+    this.plans.push(plan);
+    walker.settle(plan, false);
+  }
+
+  private idOf(saved: readonly number[]): number {
+    return this.states.idOf([...saved, this.tracker.state]);
   }
 
   /** The walker lags behind while transitions are known. */
   private catchUp(): void {
-    const { state, time } = this.transitions;
-    this.walker.timer.restore(this.states.get(state));
-    this.walker.origin = time;
-  }
-
-  private collect(): void {
-    this.transitions.collect((transition, step, times) =>
-      this.ledger.enter(0, step, this.charges.get(transition), times),
-    );
-    this.stepsUncollected = 0;
+    const state = this.states.get(this.strides.state);
+    this.tracker.state = state.pop()!;
+    this.walker.timer.restore(state);
+    this.walker.origin = this.strides.time;
   }
 
   /** Brings the ledger and the walker up to date. */

@@ -27,16 +27,16 @@ interface Variant {
   id: number;
   readonly outcomes: ReadonlyMap<Call, number>;
   readonly branches: Map<number, Variant>;
-  /** The tracked state before each instruction, and after the last. */
-  readonly tracked: readonly number[];
+  /** The branch last taken, which is quicker to find than any in the map. */
+  lastKey: number;
+  last?: Variant;
 }
 
 interface Cut {
   readonly step: number;
   readonly instructions: Retired[];
   readonly calls: Call[];
-  /** By the tracked state on entry. */
-  readonly roots: (Variant | undefined)[];
+  readonly root: Variant;
 }
 
 interface Prepared {
@@ -46,11 +46,12 @@ interface Prepared {
   readonly inputs: readonly number[];
 }
 
-const newVariant = (outcomes: Variant['outcomes'], tracked: Variant['tracked']): Variant => ({
+const newVariant = (outcomes: Variant['outcomes']): Variant => ({
   id: -1,
   outcomes,
   branches: new Map(),
-  tracked,
+  lastKey: 0,
+  last: undefined,
 });
 
 export class Pieces {
@@ -59,18 +60,17 @@ export class Pieces {
   private readonly followers;
   /** With nothing to follow, every step is its own one piece. */
   private readonly isPlain: boolean;
-  private tracked = 0;
   private readonly prepared: (Prepared | undefined)[] = [];
   private readonly numbered: { cut: Cut; variant: Variant }[] = [];
   private readonly trace = new Int32Array(LONGEST_CHUNK);
   private readonly inputs = new Int32Array(MOST_PROBES * LONGEST_CHUNK);
 
   constructor(
-    private readonly model: Pick<Model, 'followers' | 'track' | 'inputs'>,
+    private readonly model: Pick<Model, 'followers' | 'inputs'>,
     private readonly stepOf: (id: number) => Step,
   ) {
     this.followers = Object.entries(model.followers ?? {});
-    this.isPlain = this.followers.length === 0 && !model.track;
+    this.isPlain = this.followers.length === 0;
     const probes = [...this.followers.map(([, { probe }]) => probe), model.inputs].filter((probe) => !!probe);
     if (probes.length > 0) this.probe = (instruction) => probes.flatMap((probe) => probe(instruction));
   }
@@ -78,15 +78,12 @@ export class Pieces {
   piece(id: number): Piece {
     if (this.isPlain) return this.stepOf(id).map((retired) => ({ retired, outcomes: {} }));
     const { cut, variant } = this.numbered[id];
-    return cut.instructions.map((retired, index) => ({
+    return cut.instructions.map((retired) => ({
       retired,
-      outcomes: {
-        tracked: variant.tracked[index],
-        ...mapValues(this.model.followers, (_, follower) => {
-          const call = cut.calls.find((it) => it.retired === retired && it.follower === follower);
-          return (call && variant.outcomes.get(call)) ?? 0;
-        }),
-      },
+      outcomes: mapValues(this.model.followers, (_, follower) => {
+        const call = cut.calls.find((it) => it.retired === retired && it.follower === follower);
+        return (call && variant.outcomes.get(call)) ?? 0;
+      }),
     }));
   }
 
@@ -102,9 +99,9 @@ export class Pieces {
     let [pieces, taken, start] = [0, 0, 0];
     for (let position = 0; position < steps.length; position++) {
       const step = this.prepared[steps[position]] ?? this.prepare(steps[position]);
-      for (const cut of step.cuts) {
-        let variant = cut.roots[this.tracked] ?? this.root(cut);
-        this.tracked = variant.tracked[cut.instructions.length];
+      for (let part = 0; part < step.cuts.length; part++) {
+        const cut = step.cuts[part];
+        let variant = cut.root;
         for (let index = 0; index < cut.calls.length; index++) {
           const call = cut.calls[index];
           const outcome = call.run(probed, start + call.at);
@@ -112,18 +109,11 @@ export class Pieces {
         }
         trace[pieces++] = variant.id >= 0 ? variant.id : this.number(cut, variant);
       }
-      if (sharesProbe) for (const at of step.inputs) inputs[taken++] = probed[start + at];
+      for (let at = 0; sharesProbe && at < step.inputs.length; at++)
+        inputs[taken++] = probed[start + step.inputs[at]];
       start += step.probed;
     }
     return { trace: trace.subarray(0, pieces), inputs: sharesProbe ? inputs.subarray(0, taken) : probed };
-  }
-
-  private root(cut: Cut): Variant {
-    const tracked = [this.tracked];
-    cut.instructions.forEach((retired, index) =>
-      tracked.push(this.model.track?.(tracked[index], retired) ?? 0),
-    );
-    return (cut.roots[this.tracked] = newVariant(new Map(), tracked));
   }
 
   private number(cut: Cut, variant: Variant): number {
@@ -140,7 +130,7 @@ export class Pieces {
       const valuesOf = (probe?: Probe): number =>
         retired.annulled ? 0 : (probe?.(retired.instruction).length ?? 0);
       if (cuts.length === 0 || cuts[cuts.length - 1].calls.length >= MOST_CALLS) {
-        cuts.push({ step, instructions: [], calls: [], roots: [] });
+        cuts.push({ step, instructions: [], calls: [], root: newVariant(new Map()) });
       }
       const cut = cuts[cuts.length - 1];
       cut.instructions.push(retired);
@@ -157,7 +147,9 @@ export class Pieces {
 }
 
 function branch(from: Variant, call: Call, key: number, outcome: number): Variant {
+  if (key === from.lastKey) return from.last!;
   let to = from.branches.get(key);
-  if (!to) from.branches.set(key, (to = newVariant(new Map(from.outcomes).set(call, outcome), from.tracked)));
-  return to;
+  if (!to) from.branches.set(key, (to = newVariant(new Map(from.outcomes).set(call, outcome))));
+  from.lastKey = key;
+  return (from.last = to);
 }

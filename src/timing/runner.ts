@@ -11,6 +11,8 @@ export interface Runner {
   feed(chunk: Chunk, isMeasured: boolean): void;
   /** When the machine is ready to fetch the next instruction, for the first seed and the others in turn. */
   now(): number[];
+  /** Brings the ledger up to date. */
+  collect(): void;
   /** Drains the machine and completes the ledger. Returns each seed's end time. */
   finish(isMeasured: boolean): number[];
 }

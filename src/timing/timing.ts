@@ -9,6 +9,7 @@ import { MemoisedRunner } from './memoised.ts';
 import { Pieces } from './pieces.ts';
 import { Plans } from './plans.ts';
 import type { Runner, Seed } from './runner.ts';
+import { Tracker } from './tracker.ts';
 import { Walker } from './walker.ts';
 
 /** These change speed, never results. */
@@ -31,6 +32,7 @@ const SEEDS_PER_RUNNER = 64;
 
 function chooseRunners<Slot>(
   plans: Plans<Slot>,
+  tracker: Tracker,
   ledger: Ledger,
   seeds: Seed[],
   options: RunnerOptions,
@@ -40,7 +42,7 @@ function chooseRunners<Slot>(
   const first = new Walker(plans, ledger, seeds[0]);
   const isAuto = options.runner !== 'direct';
   if (isAuto && !model.isRandom && !model.inputs)
-    return [new MemoisedRunner(first, ledger, options.mostTransitions)];
+    return [new MemoisedRunner(first, tracker, ledger, options.mostTransitions)];
   if (isAuto && 'recurrence' in model && model.recurrence.reach <= spanOf(ledger)) {
     const lanes = (some: Seed[]): Runner =>
       new LanesRunner(plans, model.recurrence, ledger, some, options.lanesAfter);
@@ -56,6 +58,7 @@ export class Timing<Slot = unknown> {
   readonly probe?: Probe;
   private readonly pieces: Pieces;
   private readonly followers: readonly Follower[];
+  private readonly tracker: Tracker;
   private readonly runners: Runner[];
 
   constructor(model: Model<Slot>, steps: Steps, seedValues: readonly number[], options: RunnerOptions = {}) {
@@ -66,14 +69,16 @@ export class Timing<Slot = unknown> {
     this.pieces = new Pieces(model, steps.step);
     this.probe = this.pieces.probe;
     this.followers = Object.values(model.followers ?? {});
-    const plans = new Plans(model, (id) => this.pieces.piece(id), steps.originalAddress);
-    this.runners = chooseRunners(plans, this.ledger, seeds, options);
+    this.tracker = new Tracker(model.track, (id) => this.pieces.piece(id));
+    const plans = new Plans(model, (id) => this.tracker.piece(id), steps.originalAddress);
+    this.runners = chooseRunners(plans, this.tracker, this.ledger, seeds, options);
   }
 
   /** Steps that are not measured move the machine on, but enter no account. */
   feed(trace: Int32Array, probed: Int32Array, isMeasured: boolean): void {
-    const followed = this.pieces.follow(trace, probed);
-    for (const runner of this.runners) runner.feed(followed, isMeasured);
+    const { trace: pieces, inputs } = this.pieces.follow(trace, probed);
+    const followed = this.runners[0] instanceof MemoisedRunner ? pieces : this.tracker.follow(pieces);
+    for (const runner of this.runners) runner.feed({ trace: followed, inputs }, isMeasured);
     for (const follower of this.followers) {
       const counts = follower.takeCounts?.();
       if (counts && isMeasured) this.ledger.count(counts);
@@ -95,7 +100,7 @@ export class Timing<Slot = unknown> {
     const charges = new Map<number, Float64Array>();
     for (const [piece, row] of this.ledger.byStep) {
       if (piece === NO_STEP) continue;
-      const step = this.pieces.stepHolding(piece);
+      const step = this.pieces.stepHolding(this.tracker.untracked(piece));
       charges.set(step, charges.get(step)?.map((amount, account) => amount + row[account]) ?? row);
     }
     return charges;

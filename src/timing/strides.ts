@@ -1,0 +1,116 @@
+/**
+ * Follows known transitions, four at a time. Each look-up must wait for the state that the last one gave, so
+ * the number of look-ups sets the speed. Strides are only a cache: one that is displaced is soon put together again.
+ */
+import { UNKNOWN, type Transitions } from './transitions.ts';
+
+const STEPS = 4;
+/** An entry is its steps and then these, which make half a cache line. */
+const [FROM, TO, DURATION, TIMES_MEASURED] = [4, 5, 6, 7];
+const WORDS = 8;
+const ENTRIES = 2 ** 16;
+const LONGEST = 2 ** 31 - 1;
+
+/** States are stored plus one, so that none matches an empty entry. */
+const entryFor = (state: number, a: number, b: number, c: number, d: number): number =>
+  ((((Math.imul(a + (b << 16), 0x9e3779b1) + Math.imul(c + (d << 16), 0x2c1b3c6d)) >>> 16) +
+    Math.imul(state, 0x9e37)) &
+    (ENTRIES - 1)) *
+  WORDS;
+
+export class Strides {
+  private readonly entries = new Int32Array(ENTRIES * WORDS);
+  /** By entry: its transitions. */
+  private readonly parts = new Int32Array(ENTRIES * STEPS);
+  private readonly filled: number[] = [];
+  private readonly found = new Int32Array(STEPS);
+
+  constructor(
+    private readonly transitions: Transitions,
+    public state: number,
+    /** In ticks. */
+    public time: number,
+  ) {}
+
+  /** Returns the position of the first step whose transition is not known. */
+  follow(trace: Int32Array, position: number, weight: number): number {
+    for (;;) {
+      position = this.stride(trace, position, weight);
+      const walked = this.walk(trace, position, weight);
+      position += walked;
+      if (walked < STEPS) return position;
+    }
+  }
+
+  /** Passes the counts on to the transitions. */
+  flush(): void {
+    for (const entry of this.filled) this.flushEntry(entry);
+  }
+
+  /** The hot loop. */
+  private stride(trace: Int32Array, position: number, weight: number): number {
+    const { entries } = this;
+    let state = (this.state + 1) | 0;
+    let time = 0;
+    for (const last = trace.length - STEPS; position <= last; position += STEPS) {
+      const a = trace[position];
+      const b = trace[position + 1];
+      const c = trace[position + 2];
+      const d = trace[position + 3];
+      const entry = entryFor(state, a, b, c, d);
+      const differences =
+        (entries[entry] ^ a) | (entries[entry | 1] ^ b) | (entries[entry | 2] ^ c) | (entries[entry | 3] ^ d);
+      if ((differences | (entries[entry | FROM] ^ state)) !== 0) break;
+      state = entries[entry | TO];
+      time += entries[entry | DURATION];
+      entries[entry | TIMES_MEASURED] += weight;
+    }
+    this.state = state - 1;
+    this.time += time;
+    return position;
+  }
+
+  /** Follows up to a stride's transitions one by one, keeps them if they make one, and says how many there were. */
+  private walk(trace: Int32Array, position: number, weight: number): number {
+    const { transitions, found, state: from, time: start } = this;
+    for (let index = 0; index < STEPS; index++) {
+      const transition =
+        position + index < trace.length ? transitions.find(this.state, trace[position + index]) : UNKNOWN;
+      if (transition === UNKNOWN) return index;
+      found[index] = transition;
+      transitions.measure(transition, weight);
+      this.state = transitions.stateAfter(transition);
+      this.time += transitions.durationOf(transition);
+    }
+    if (this.time - start <= LONGEST) this.keep(from, trace, position, this.time - start);
+    return STEPS;
+  }
+
+  private keep(from: number, trace: Int32Array, position: number, duration: number): void {
+    const { entries, parts } = this;
+    const entry = entryFor(
+      from + 1,
+      trace[position],
+      trace[position + 1],
+      trace[position + 2],
+      trace[position + 3],
+    );
+    if (entries[entry | FROM] === 0) this.filled.push(entry);
+    else this.flushEntry(entry);
+    for (let index = 0; index < STEPS; index++) {
+      entries[entry + index] = trace[position + index];
+      parts[(entry / WORDS) * STEPS + index] = this.found[index];
+    }
+    entries[entry | FROM] = from + 1;
+    entries[entry | TO] = this.state + 1;
+    entries[entry | DURATION] = duration;
+  }
+
+  private flushEntry(entry: number): void {
+    const times = this.entries[entry | TIMES_MEASURED];
+    if (times === 0) return;
+    for (let index = 0; index < STEPS; index++)
+      this.transitions.measure(this.parts[(entry / WORDS) * STEPS + index], times);
+    this.entries[entry | TIMES_MEASURED] = 0;
+  }
+}
