@@ -99,7 +99,7 @@ export function derive(technology: Technology): Partial<Given> {
   const phi1 = Math.floor(ticks(min) / 2) / ticks(1);
   return {
     ...{ min, add, branch: cell(...always, worst(technology.branch)), phi1, select: phi1 },
-    ...mapValues(worstLongOperations(technology), (length) => periodsIn(length, add)),
+    ...mapValues(worstLongOperations(technology), (length) => periodsIn(cell(length), add)),
     // A technology has no second level of memory. These count only under `memory: native`.
     ...{ ...BEYOND_L0, fill: min, gateDelay: 1 },
     kMargin: technology.clockMargin,

@@ -6,12 +6,16 @@ export const papers: Readonly<Record<string, () => Promise<{ readonly paper: Pap
   childers: () => import('./childers.ts'),
   coates: () => import('./coates.ts'),
   datta: () => import('./datta.ts'),
+  dean: () => import('./dean.ts'),
   fiorentino: () => import('./fiorentino.ts'),
   furushima: () => import('./furushima.ts'),
   korver: () => import('./korver.ts'),
   mallon: () => import('./mallon.ts'),
+  moore: () => import('./moore.ts'),
+  nielsen: () => import('./nielsen.ts'),
   rebello: () => import('./rebello.ts'),
   sotelo: () => import('./sotelo.ts'),
   suryadevara: () => import('./suryadevara.ts'),
+  trudeau: () => import('./trudeau.ts'),
   // One line for each paper.
 };

@@ -1,0 +1,47 @@
+/** A memory with no processor in front of it, in its own nanoseconds. */
+import type { Retired } from '../../engine/trace.ts';
+import { ticks, TICKS_PER_UNIT } from '../../machines/delay.ts';
+import { memoryOf, perfectMemory, type MemoryParameters } from '../../machines/memory/index.ts';
+import { plainPorts } from '../../machines/memory/plain.ts';
+import { Ledger } from '../../timing/ledger.ts';
+import { measurementsOf } from '../measurements.ts';
+import { sketched } from '../synthetic.ts';
+
+export interface MemoryBench {
+  /** Each returns when its answer is ready. */
+  fetch(address: number, requested?: number): number;
+  access(kind: 'load' | 'store', address: number, requested?: number): number;
+  counters(): Promise<Record<string, number>>;
+}
+
+export function memoryBench(changes: Partial<MemoryParameters>): MemoryBench {
+  const given = { ...perfectMemory, ...changes, absolute: true, nsPerUnit: 1 };
+  const memory = memoryOf(given, { fetchHit: 0, dataHit: 0 });
+  const ledger = new Ledger(1);
+  const accounts = ledger.opener<number>((index) => ({
+    add: (amount) => void (ledger.totals[0][index] += amount),
+  }));
+  const ports = plainPorts(memory, { ...accounts, draw: ({ max }) => max, input: () => 0 });
+
+  /** Returns a way to make one instruction's request, again and again. */
+  function requester(side: 'fetch' | 'data', retired: Retired, address: number): (at: number) => number {
+    const [follow, probed] = [memory.followers[side].follow(retired)!, Int32Array.of(address)];
+    const slots: object[] = [];
+    return (requested) => {
+      const outcome = follow(probed, 0);
+      slots[outcome] ??= memory.mark([{}], retired, { fetch: 0, data: 0, [side]: outcome }, () => true)[0];
+      return (ticks(requested) + ports[side](slots[outcome], ticks(requested))) / TICKS_PER_UNIT;
+    };
+  }
+
+  const fetchers = new Map<number, (at: number) => number>();
+  return {
+    fetch(address, requested = 0) {
+      if (!fetchers.has(address))
+        fetchers.set(address, requester('fetch', sketched({ kind: 'jump', address }), address));
+      return fetchers.get(address)!(requested);
+    },
+    access: (kind, address, requested = 0) => requester('data', sketched({ kind }), address)(requested),
+    counters: async () => (await measurementsOf(ledger, 1, 'ns')).counters,
+  };
+}
