@@ -1,0 +1,25 @@
+import chunk from 'lodash/chunk.js';
+import type { Expression } from '../../isa/ir.ts';
+import type { Retired } from '../../src/engine/trace.ts';
+import type { Machine } from '../../src/study/machine.ts';
+import { measurementsOf } from '../../src/study/measurements.ts';
+import { SYNTHETIC_REGISTERS } from '../../src/study/synthetic.ts';
+import { Timing } from '../../src/timing/timing.ts';
+
+/** As `timeSynthetic`, but in steps of several instructions, for which followers take short cuts. */
+export function timeInSteps(machine: Machine, run: readonly Retired[], length: number) {
+  const steps = chunk(
+    run.map((retired) => ({ ...retired })),
+    length,
+  );
+  const source = { step: (id: number) => steps[id], originalAddress: (address: number) => address };
+  const timing = new Timing(machine.model({ registers: SYNTHETIC_REGISTERS }), source, [1]);
+  const probed = run.flatMap((it) => (it.annulled ? [] : (timing.probe?.(it.instruction) ?? [])));
+  timing.feed(
+    Int32Array.from(steps.keys()),
+    Int32Array.from(probed, (value) => Number((value as Extract<Expression, { kind: 'constant' }>).value)),
+    true,
+  );
+  timing.finish(true);
+  return measurementsOf(timing.ledger, 1, machine.preset.unit);
+}

@@ -1,0 +1,182 @@
+import fc from 'fast-check';
+import max from 'lodash/max.js';
+import meanBy from 'lodash/meanBy.js';
+import times from 'lodash/times.js';
+import { describe, expect, it } from 'vitest';
+import { constant } from '../../../../isa/ir.ts';
+import { uniform } from '../../../../src/machines/distribution.ts';
+import { carryChain } from '../../../../src/machines/rotary/chain.ts';
+import { EXAMPLE, paper } from '../../../../src/study/reproduce/moore.ts';
+import type { Sketch } from '../../../../src/study/synthetic.ts';
+import { anyDelays, expectRunnersAgree, fixedDelays, timeSketches } from '../../../support/machines.ts';
+import { machineOf, simulate } from '../../../support/simulate.ts';
+
+const onRing = (ring: string, sketches: readonly Sketch[], set = {}) =>
+  timeSketches('rotary', sketches, { ring, chain: 8, ...set });
+
+/** Every register is followed through every stage of a wide ring, with the presets' delays and chains of 8. */
+function registerByRegister(ring: string, sketches: readonly Sketch[], issue = 4) {
+  const work = { logic: ['A', 2], shift: ['A', 6], add: ['A', 11], load: ['M', 18], store: ['M', 18], branch: ['B', 11] } as const;
+  let arrivals = times(8, () => 0);
+  let [dispatch, front, resolved] = [0, 0, 0];
+  const [done, results]: number[][] = [[], []];
+  function visit(act?: (entered: number) => void) {
+    const free = done.length >= ring.length ? done[done.length - ring.length + 1] + 3 : 0;
+    const entered = Math.max(front, dispatch, free);
+    const latest = Math.max(entered, ...arrivals);
+    arrivals = arrivals.map((arrival) => Math.max(arrival, entered));
+    act?.(entered);
+    arrivals = arrivals.map((arrival) => arrival + 2.5);
+    front = entered + 2.5;
+    done.push(Math.max(latest + 2.5, ...arrivals, act ? results.at(-1)! : 0, (done.at(-1) ?? 0) - 4 + 2.5) + 4);
+  }
+  for (const { kind, reads = [], writes = [], taken } of sketches) {
+    const [unit, length] = work[kind as keyof typeof work];
+    while (ring[done.length % ring.length] !== unit) visit();
+    visit((entered) => {
+      const started = max([entered, kind === 'store' ? resolved : 0, ...reads.map((it) => arrivals[it])])!;
+      for (const register of writes) arrivals[register] = started + 1 + length;
+      results.push(started + 1 + length + 2.5);
+    });
+    dispatch += issue;
+    if (kind === 'branch') resolved = results.at(-1)!;
+    if (kind === 'branch' && !taken) dispatch = Math.max(dispatch, resolved + 30);
+  }
+  return { results, slots: done.length, time: done.at(-1) };
+}
+
+/** It goes backwards, so it is predicted to be taken. */
+const afterBranch = (taken: boolean): Sketch[] => [
+  { kind: 'branch', reads: [1, 2], comparesMagnitude: true, taken },
+  { kind: 'logic', reads: [4], writes: [3] },
+];
+
+describe('worked examples', () => {
+  it.each([
+    ['AAAMB', EXAMPLE, 0, [14.5, 8, 31.5, 29], 4, 38],
+    ['AAMB', EXAMPLE, 4, [14.5, 9.5, 38.5, 50.5], 7, 54.5],
+    ['AMB', EXAMPLE, 4, [14.5, 29.5, 53.5, 67.5], 8, 71.5],
+    ['AAMB', afterBranch(true), 4, [22, 17.5], 5, 28.5],
+    ['AAMB', afterBranch(false), 4, [22, 57.5], 5, 61.5],
+  ])('on the wide ring %s (%#)', async (ring, sketches, issue, results, slots, time) => {
+    expect(registerByRegister(ring, sketches, issue)).toEqual({ results, slots, time });
+    expect(await onRing(ring, sketches, { issue })).toMatchObject({ time: { mean: time }, counters: { slots } });
+  });
+
+  it.each([
+    [6, 5, 51, 0],
+    [3, 11, 82, 2.5],
+  ])('with a file and %d buses', async (buses, slots, mean, noBus) => {
+    const result = await onRing('FAAAMB', EXAMPLE, { buses });
+    expect(result).toMatchObject({ time: { mean }, counters: { slots }, causes: { noBus } });
+    // The first and third results are the last in their rings, so each comes a detection before the end.
+    for (const [count, resultAt] of [[1, 27.5], [3, 44.5]])
+      expect((await onRing('FAAAMB', EXAMPLE.slice(0, count), { buses })).time.mean).toBe(resultAt + 4);
+  });
+
+  it('a multiply is 16 steps on successive ALUs', async () => {
+    const result = await onRing('AAMB', [{ kind: 'multiply', reads: [1, 2], writes: [3] }]);
+    expect(result).toMatchObject({ time: { mean: 285 }, counters: { slots: 30, 'utilisation.A1': 1, 'utilisation.M': 0 } });
+  });
+
+  it.each<[Sketch, number]>([
+    [{ kind: 'multiply', highWord: true }, 17],
+    [{ kind: 'divide' }, 33],
+    [{ kind: 'jump', writes: [1] }, 1],
+    [{ kind: 'jump' }, 0],
+    [{ kind: 'nop' }, 0],
+  ])('%o is %d operations', async (sketch, count) => {
+    expect((await onRing('AAMB', [sketch])).causes.rotate).toBe(2.5 * count);
+  });
+
+  it("the paper's example finishes in its order", async () => {
+    expect(await paper.claims.find(({ id }) => id === 'example')!.check!({})).toMatchObject({ holds: true });
+  });
+});
+
+const register = fc.nat(7);
+const operands = { reads: fc.uniqueArray(register, { maxLength: 2 }) };
+const mix = fc.oneof(
+  { weight: 5, arbitrary: fc.record({ kind: fc.constantFrom('logic', 'shift', 'add', 'add', 'load'), ...operands, writes: fc.tuple(register) }) },
+  fc.record({ kind: fc.constant('store' as const), ...operands }),
+  fc.record({ kind: fc.constant('branch' as const), ...operands, comparesMagnitude: fc.constant(true), taken: fc.boolean() }),
+);
+
+it('agrees with a model that follows every register, on random programs and rings', async () => {
+  const rings = fc.constantFrom('AMB', 'AAMB', 'AAAAMB', 'BAMA', 'MABAMA');
+  const property = fc.asyncProperty(rings, fc.array(mix, { minLength: 1, maxLength: 60, size: 'max' }), async (ring, sketches) => {
+    const { time, counters } = await onRing(ring, sketches);
+    expect(registerByRegister(ring, sketches)).toMatchObject({ time: time.mean, slots: counters.slots });
+  });
+  await fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+describe('a carry chain', () => {
+  const inputs = (a: number, b: number) => [constant('i32', a), constant('i32', b)] as const;
+  const chainOf = (a: number, b: number) => Number((carryChain(inputs(a, b)) as { value: unknown }).value);
+
+  function digitByDigit(a: number, b: number) {
+    const passes = times(16, (digit) => (((a >>> (2 * digit)) & 3) + ((b >>> (2 * digit)) & 3) === 3 ? 'x' : ' '));
+    return Math.min(16, 1 + max(passes.join('').split(' ').map((run) => run.length))!);
+  }
+
+  it.each([
+    [1, 1, 1],
+    [0xff, 1, 4],
+    [0x7fffffff, 1, 15],
+    [5, ~5, 16],
+  ])('of %d and %d is %d digits, and decides the time of their add', async (a, b, chain) => {
+    const { causes, counters } = await timeSketches('rotary', [{ kind: 'add', adderInputs: inputs(a, b) }]);
+    expect([counters.meanChain, causes.execute]).toEqual([chain, 1 + 3 + chain]);
+  });
+
+  it('is the longest run of digits that pass a carry on, and 2.76 on average for random words', () => {
+    const pairs = fc.sample(fc.noBias(fc.tuple(fc.integer(), fc.integer())), { seed: 1, numRuns: 4000 });
+    const long = pairs.slice(0, 500).map(([a, b]) => [a, ~a ^ (1 << b) ^ (1 << (b >> 5))]);
+    for (const some of [pairs, long]) expect(some.map(([a, b]) => chainOf(a, b))).toEqual(some.map(([a, b]) => digitByDigit(a, b)));
+    expect(meanBy(pairs, ([a, b]) => chainOf(a, b))).toBeCloseTo(2.76, 1);
+  });
+
+  it('is longer in a real program', async () => {
+    const { result } = await simulate('compress@arm', { machine: 'rotary', maxInstructions: 20_000 });
+    expect(result.counters.meanChain).toBeGreaterThan(2.76);
+  });
+});
+
+it.each([
+  [{ ring: 'AAB' }, /parameter ring .* needs a memory unit/],
+  [{ ring: 'MB' }, /parameter ring .* needs an ALU/],
+  [{ ring: 'AM' }, /parameter ring .* needs a branch unit/],
+  [{ ring: 'AXMB' }, /parameter ring .* string of A/],
+  [{ pass: -1 }, /parameter pass /],
+  [{ chain: 17 }, /parameter chain /],
+  [{ buses: 1 }, /parameter buses /],
+  [{ 'multiply.steps': 0 }, /parameter multiply.steps /],
+])('refuses %o, naming the parameter', async (set, message) => {
+  await expect(machineOf('rotary', set)).rejects.toThrow(message);
+});
+
+it("takes a technology's units as they are, and draws from those that vary", async () => {
+  const generic = { pass: 6, issue: 25, refill: 37, add: 18, carry: 0, mem: 36, multiply: { steps: 1, each: 72 } };
+  expect((await machineOf('rotary', {}, 'generic')).parameters).toMatchObject(generic);
+  expect((await machineOf('rotary', {}, 'varying')).parameters).toMatchObject({ add: uniform(9, 18), issue: 25 });
+});
+
+it.each([
+  ['fixed', fixedDelays(), 30],
+  ['random', anyDelays(), 10],
+])('has causes that sum, and the same result from every runner, with %s delays', (_, delay, numRuns) => {
+  const short = fc.record({ steps: fc.integer({ min: 1, max: 3 }), each: delay });
+  const delays = ['pass', 'file', 'sel', 'logic', 'add', 'mem', 'detect', 'reset', 'issue', 'skip', 'refill'];
+  const settings = fc.record({
+    ...Object.fromEntries(delays.map((name) => [name, delay])),
+    ...{ multiply: short, divide: short, float: short, floatDivide: short },
+    ring: fc.constantFrom('AMB', 'AAMB', 'BAMA', 'FAAAMB', 'AMFAB'),
+    buses: fc.integer({ min: 2, max: 6 }),
+    chain: fc.constantFrom(8, 8, 1, 'operands'),
+    queue: fc.constantFrom(0, 2, 8),
+    predictor: fc.constantFrom('not-taken', 'backward-taken', 'bimodal'),
+    memory: fc.constantFrom('perfect', 'perfect', 'l1-click'),
+  });
+  return expectRunnersAgree('rotary', settings, { numRuns });
+});
