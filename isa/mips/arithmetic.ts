@@ -71,6 +71,8 @@ const moveIfNotZero: Behaviour = ({ rd, rs, rt }) => yields('move', rd, ir.choos
 
 // prettier-ignore
 export const arithmetic = [
+  before(['sll'],
+  row('pause', '000000 00000 00000 00000 00101 000000', '',              shift(ir.shiftLeft, 'sa'))),
   row('sll',   '000000 00000 ..... ..... ..... 000000', 'rd,rt,sa',      shift(ir.shiftLeft, 'sa')),
   row('srl',   '000000 00000 ..... ..... ..... 000010', 'rd,rt,sa',      shift(ir.shiftRightUnsigned, 'sa')),
   row('ror',   '000000 00001 ..... ..... ..... 000010', 'rd,rt,sa',      shift(rotateRight, 'sa')),

@@ -77,9 +77,15 @@ const IMPLEMENTATION = 0x73_9300;
 const rotated = (value: ir.Expression, right: number): ir.Expression =>
   ir.apply('rotateRight', value, right & 31);
 
+/** FCSR numbers the modes up and down the other way round from `Rounding`. This converts in either direction. */
+const renumbered = (register: ir.Register, field: ir.Expression): ir.Expression =>
+  register === roundingMode ? ir.xor(field, ir.shiftRightUnsigned(field, 1)) : field;
+
 const readControl: Behaviour = ({ rt, fields: { fs } }) => {
   if (!(fs in controls)) return fs === 0 ? yields('move', rt, IMPLEMENTATION) : undefined;
-  const placed = controls[fs].map(([register, mask, at]) => rotated(ir.and(register, mask), -at));
+  const placed = controls[fs].map(([register, mask, at]) =>
+    rotated(renumbered(register, ir.and(register, mask)), -at),
+  );
   return { ...yields('move', rt, placed.reduce(ir.or)), isBarrier: true };
 };
 
@@ -95,7 +101,7 @@ const writeControl: Behaviour = ({ rt, word, fields: { fs } }) => {
   if (!(fs in controls)) return undefined;
   const sets = controls[fs].map(([register, mask, at]) => {
     const kept = register === floatRest ? ir.and(register, ~mask) : 0;
-    return ir.set(register, ir.or(kept, ir.and(rotated(rt, at), mask)));
+    return ir.set(register, ir.or(kept, renumbered(register, ir.and(rotated(rt, at), mask))));
   });
   const traps = [ir.trap('illegal', ir.and(rt, reservedBits[fs]), ir.constant('i32', word))];
   if (fs !== 25) traps.push(ir.trap('unsupported', ir.and(rt, TRAPPING), TRAPS_REFUSED));

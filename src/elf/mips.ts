@@ -9,6 +9,9 @@ const Flag = { n32: 0x20, wideFloats: 0x200, nan2008: 0x400, microMips: 0x200_00
 const WIDE_ABIS = [2, 4];
 /** Of MIPS32 and of MIPS64. It gives old encodings new meanings. */
 const RELEASE_6 = [9, 10];
+/** Only old linkers set the header's flag for `-mfp64`. Others name FP64 or FP64A in this byte of the ABI flags. */
+const FLOAT_ABI_AT = 7;
+const WIDE_FLOAT_ABIS = [6, 7];
 
 export function mipsRefusal({ flags, wordBytes }: Elf): string | undefined {
   const [abi, architecture] = [(flags >>> 12) & 15, flags >>> 28];
@@ -21,5 +24,10 @@ export function mipsRefusal({ flags, wordBytes }: Elf): string | undefined {
 }
 
 /** FPXX code runs in either mode. Pairs make the scheduler keep every dependence that either would have. */
-export const mipsFor = ({ bigEndian, flags }: Elf): Isa =>
-  isas.mips({ bigEndian, wideFloats: (flags & Flag.wideFloats) !== 0 });
+export function mipsFor({ bigEndian, flags, bytes, abiFlagsAt }: Elf): Isa {
+  const floatAbi = abiFlagsAt === undefined ? 0 : bytes[abiFlagsAt + FLOAT_ABI_AT];
+  return isas.mips({
+    bigEndian,
+    wideFloats: WIDE_FLOAT_ABIS.includes(floatAbi) || (flags & Flag.wideFloats) !== 0,
+  });
+}

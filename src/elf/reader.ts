@@ -53,6 +53,8 @@ export interface Elf {
   readonly symbols: readonly ElfSymbol[];
   /** Where an ARM program lists how to unwind each function. */
   readonly exceptionIndex?: { readonly address: number; readonly size: number };
+  /** Where in the file a MIPS program says what it needs of the processor. */
+  readonly abiFlagsAt?: number;
 }
 
 export const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
@@ -67,6 +69,7 @@ const SHT_NOBITS = 8;
 const EM_ARM = 40;
 /** The type of both its segment and its section. A linker script may leave out the first. */
 const ARM_EXIDX = 0x7000_0001;
+const PT_MIPS_ABIFLAGS = 0x7000_0003;
 const MOST_DYNAMIC_TAGS = 1024;
 const LONGEST_NAME = 4096;
 const fileTypes = ['other', 'object', 'executable', 'shared'] as const;
@@ -251,5 +254,6 @@ export function readElf(bytes: Uint8Array, name: string): Elf {
     sections,
     symbols,
     exceptionIndex: machine === EM_ARM ? parts.find((it) => it.type === ARM_EXIDX) : undefined,
+    abiFlagsAt: segments.find((it) => it.type === PT_MIPS_ABIFLAGS)?.offset,
   };
 }

@@ -49,6 +49,7 @@ export function possibleTargets(
 ): number[] {
   const end = survey.nextReference(entry.table);
   const isShared = countsFromGlobalPointer(program, entry);
-  const makesSense = (target: number): boolean => (isShared ? program.mayHoldInstruction(target) : isInstruction(target));
+  const makesSense = (target: number): boolean =>
+    isShared ? program.mayHoldInstruction(target) : isInstruction(target);
   return targetsWhile(program, entry, (place, target) => place < end || makesSense(target));
 }

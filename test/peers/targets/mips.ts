@@ -30,7 +30,8 @@ function driver({ slots, recordBytes, totalBytes }: DriverLayout) {
     return `${name.startsWith('f') ? 'ldc1' : 'lw'} $${name}, ${offset}($k0)`;
   };
   const store = ({ name, offset }: DriverLayout['slots'][number]) => {
-    if (name === 'fcsr') return `cfc1 $k1, $31; li $t0, ${COMPARED_STATUS}; and $k1, $t0; sw $k1, ${offset}($k0)`;
+    if (name === 'fcsr')
+      return `cfc1 $k1, $31; li $t0, ${COMPARED_STATUS}; and $k1, $t0; sw $k1, ${offset}($k0)`;
     if (name === 'hi' || name === 'lo') return `mf${name} $k1; sw $k1, ${offset}($k0)`;
     return `${name.startsWith('f') ? 'sdc1' : 'sw'} $${name}, ${offset}($k0)`;
   };
@@ -82,7 +83,12 @@ export function randomMips(target: Target, wideFloats: boolean): RandomSubject {
     // After arithmetic, qemu would show its causes.
     if (name === 'cfc1') return address % CODE_PER_CASE === 0;
     // A random value may ask to flush subnormals, which must not reach the next instruction.
-    return name !== 'ctc1' || ((word >> 11) & 31) < 28 || address % CODE_PER_CASE === 12 || ((word >> 16) & 31) === 0;
+    return (
+      name !== 'ctc1' ||
+      ((word >> 11) & 31) < 28 ||
+      address % CODE_PER_CASE === 12 ||
+      ((word >> 16) & 31) === 0
+    );
   }
   return {
     target: { ...target, name: `${target.name}, ${wideFloats ? 'wide' : 'paired'} floats` },
@@ -99,7 +105,7 @@ export function randomMips(target: Target, wideFloats: boolean): RandomSubject {
     reserved,
     enter(hart, valueOf) {
       const status = valueOf('fcsr');
-      hart.set(named('roundingMode'), status & 3n);
+      hart.set(named('roundingMode'), [0, 1, 3, 2][Number(status & 3n)]);
       for (let code = 0; code < 8; code++)
         hart.set(named(`fcc${code}`), (status >> BigInt(code === 0 ? 23 : 24 + code)) & 1n);
     },
