@@ -12,6 +12,7 @@ import { outputOf, runTool, scratchFolder } from '../support/tools.ts';
 import type { Target } from './targets/target.ts';
 
 const CSMITH_SEEDS = Number(process.env.CSMITH_SEEDS);
+const LEVELS = ['-O0', '-O2', '-Os'];
 const QEMU_LIMIT_MS = 2000;
 
 function underQemu(target: Target, file: string, timeout = 60_000) {
@@ -44,13 +45,18 @@ export function expectSameDisassembly(target: Target, file: string) {
   expect(differences.slice(0, 10)).toEqual([]);
 }
 
-export async function expectSameAsQemu(target: Target, file: string, folder: string) {
+export async function expectSameAsQemu(
+  target: Target,
+  file: string,
+  folder: string,
+  schedulers = schedulerNames,
+) {
   const expected = underQemu(target, file);
   expect(expected?.stdout).toMatch(/checksum/);
   expect(await underUs(file)).toEqual(expected);
   // Most code runs only a few times, and would otherwise never meet the translator.
   expect(await underUs(file, 1), 'translated early').toEqual(expected);
-  for (const name of schedulerNames) {
+  for (const name of schedulers) {
     const { bytes, coverage } = await scheduleProgram(
       loadProgram(file),
       { name, options: {} },
@@ -83,10 +89,12 @@ export function testCsmith(target: Target) {
     return seeds[index];
   }
   describe.each([...Array(CSMITH_SEEDS).keys()])(`${target.name}: csmith program %i`, (index) => {
-    test.each(['-O0', '-O2', '-Os'])('agrees with qemu and objdump at %s', async (level) => {
+    test.each(LEVELS)('agrees with qemu and objdump at %s', async (level) => {
       const file = compileCsmith(target, seedNumber(index), level, folder);
       expectSameDisassembly(target, file);
-      await expectSameAsQemu(target, file, folder);
+      // Each rescheduling takes in the whole C library, so the schedulers take turns.
+      const turn = index * LEVELS.length + LEVELS.indexOf(level) + Math.floor(index / schedulerNames.length);
+      await expectSameAsQemu(target, file, folder, [schedulerNames[turn % schedulerNames.length]]);
     });
   });
 }

@@ -1,6 +1,9 @@
 /** Seeded operands and instruction words that favour edge cases. */
 import type { Row } from '../../isa/table.ts';
 
+/** Multiplies the work of the fuzz tests, for a long run by hand. */
+export const FUZZ_SCALE = Number(process.env.FUZZ_SCALE ?? 1);
+
 export class Random {
   constructor(private state: number) {}
 

@@ -14,6 +14,19 @@ export interface Request extends Partial<RunOptions> {
 
 export const machineOf = machineWith;
 
+export function terminalOf(input: string, printed: { stdout: string; stderr: string }) {
+  let unread = Buffer.from(input);
+  return {
+    read(into: Uint8Array) {
+      const count = unread.copy(into);
+      unread = unread.subarray(count);
+      return count;
+    },
+    write: (stream: 'stdout' | 'stderr', bytes: Uint8Array) =>
+      void (printed[stream] += Buffer.from(bytes).toString('latin1')),
+  };
+}
+
 /** `source` is a path, a bundled name or an ELF file's bytes. The default machine is `none`. */
 export async function simulate(source: string | Uint8Array, request: Request = {}) {
   const { machine = 'none', set, technology, scheduler = 'none', input = '', ...options } = request;
@@ -28,16 +41,7 @@ export async function simulate(source: string | Uint8Array, request: Request = {
           executable: readExecutable(source, 'test'),
         };
   const printed = { stdout: '', stderr: '' };
-  let unread = Buffer.from(input);
-  const terminal = {
-    read(into: Uint8Array) {
-      const count = unread.copy(into);
-      unread = unread.subarray(count);
-      return count;
-    },
-    write: (stream: 'stdout' | 'stderr', bytes: Uint8Array) =>
-      void (printed[stream] += Buffer.from(bytes).toString('latin1')),
-  };
+  const terminal = terminalOf(input, printed);
   const point = {
     program,
     machine: await machineOf(machine, set, technology),

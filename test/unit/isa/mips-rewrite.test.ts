@@ -5,7 +5,8 @@ import * as m from '../../support/mips.ts';
 import { a0, a1, gp, ra, sp, t0, t1, t2, t3, t9, v0, zero } from '../../support/mips.ts';
 import { at, blocks, moved } from '../rewrite/support.ts';
 
-const program = (code: number[], plan: Partial<ElfPlan> = {}) => buildExecutable({ ...m.MIPS, code, ...plan });
+const program = (code: number[], plan: Partial<ElfPlan> = {}) =>
+  buildExecutable({ ...m.MIPS, code, ...plan });
 
 /** Two chains, which every scheduler interleaves if it may. */
 const chains = [m.addiu(t0, t0, 1), m.addiu(t1, t0, 1), m.addiu(t2, t2, 1), m.addiu(t3, t2, 1)];
@@ -36,7 +37,14 @@ test('a table of offsets from the global pointer is followed, after a call that 
   const pointer = DATA + 0x7ff0;
   const findPointer = [...m.li(gp, pointer - at(0)), m.addu(gp, gp, t9)];
   const callOut = [m.addiu(sp, sp, -32), m.sw(gp, sp, 16), m.jalr(a1), m.nop, m.lw(gp, sp, 16)];
-  const dispatch = [m.addiu(v0, gp, -0x7ff0), m.addu(v0, v0, a0), m.lw(v0, v0), m.addu(v0, v0, gp), m.jr(v0), m.nop];
+  const dispatch = [
+    m.addiu(v0, gp, -0x7ff0),
+    m.addu(v0, v0, a0),
+    m.lw(v0, v0),
+    m.addu(v0, v0, gp),
+    m.jr(v0),
+    m.nop,
+  ];
   const data = [at(14) - pointer, at(16) - pointer];
   expect(blocks(program([...findPointer, ...callOut, ...dispatch, ...chains, ...leave], { data }))).toBe(
     '0-6 7-13 14-15 16-19',

@@ -31,7 +31,13 @@ describe.each([
   });
 
   test('a jump reads its target, and links, before its slot runs', async () => {
-    const code = [...m.li(t0, at(5)), m.jalr(t0), m.addu(t0, m.ra, zero), m.breakWith(0), m.andi(a0, t0, 255)];
+    const code = [
+      ...m.li(t0, at(5)),
+      m.jalr(t0),
+      m.addu(t0, m.ra, zero),
+      m.breakWith(0),
+      m.andi(a0, t0, 255),
+    ];
     expect((await run([...code, ...m.exit])).exitCode).toBe(at(4) & 255);
   });
 
@@ -70,10 +76,13 @@ describe.each([
     expect((await run([m.nop, m.nop, m.nop, m.rdhwr(a0, 2), ...m.exit])).exitCode).toBe(3);
   });
 
-  test.each([1, 2, 3, 1000, 1001, 1002])('a limit of %i is met exactly, even before a slot', async (limit) => {
-    const result = await run([bump(1), m.beq(zero, zero, -2), bump(1)], { maxInstructions: limit });
-    expect(result).toMatchObject({ stop: 'limit', instructions: limit });
-  });
+  test.each([1, 2, 3, 1000, 1001, 1002])(
+    'a limit of %i is met exactly, even before a slot',
+    async (limit) => {
+      const result = await run([bump(1), m.beq(zero, zero, -2), bump(1)], { maxInstructions: limit });
+      expect(result).toMatchObject({ stop: 'limit', instructions: limit });
+    },
+  );
 
   test('a branch to itself with an empty slot ends the run', async () => {
     expect((await run([bump(1), m.beq(zero, zero, -1), m.nop])).stop).toBe('self-loop');
