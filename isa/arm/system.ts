@@ -3,7 +3,7 @@ import { hex } from '../hart.ts';
 import * as ir from '../ir.ts';
 import { bits } from '../table.ts';
 import { bitOf, statusRegister, unpackFlags, unpackGreaterOrEqual } from './flags.ts';
-import { bare, before, isSet, listing, nameAt, row, suffixed } from './formats.ts';
+import { before, isSet, listing, nameAt, row, suffixed } from './formats.ts';
 import type { Action, Behaviour, Format, Layout } from './formats.ts';
 import { FLOATING_POINT, PRIVILEGED, raw, refuses } from './refusals.ts';
 import { threadPointer, threadScratch } from './registers.ts';

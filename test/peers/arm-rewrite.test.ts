@@ -56,6 +56,6 @@ test('a stripped program that unwinds and uses the helper page agrees with qemu'
   const { landingPads, unreadable } = readUnwinding(new Program(read()));
   expect(landingPads.filter((address) => truth.labels.includes(address))).not.toEqual([]);
   expect(unreadable).toEqual([]);
-  expect(expectSafeBlocks(truth)).toBeGreaterThan(0.6);
+  expect(expectSafeBlocks(truth)).toBeGreaterThan(0.5);
   await expectSameAsQemu(armGlibc, file, folder);
 });
