@@ -1,15 +1,18 @@
 /** The one way in: schedules a block with any scheduler. */
-import chunk from 'lodash/chunk.js';
 import type { Instruction } from '../isa/instruction.ts';
-import { ALONE, type Scene } from './cost.ts';
+import { ALONE, CONTEXT, executedIn, type Scene } from './cost.ts';
 import { staysPut } from './dependences.ts';
-import type { Placed, Setup } from './scheduler.ts';
+import { EVERY_REGISTER, liveBefore, maskOf } from './renaming/liveness.ts';
+import type { Placed, Setup, Yardstick } from './scheduler.ts';
 
 export interface BlockRequest {
   /** Control enters only at the first. */
   readonly instructions: readonly Instruction[];
-  /** The registers that may be read after the block before they are written. If absent, all may. */
-  readonly liveOut?: ReadonlySet<number>;
+  /**
+   * The registers that may be read after the block before they are written, listed or as a mask. If absent,
+   * all may.
+   */
+  readonly liveOut?: ReadonlySet<number> | bigint;
   /** The block's share of all the instructions that the program runs. It decides how hard `guided` searches. */
   readonly weight?: number;
   /** How control passes through it. If absent, it is timed alone. */
@@ -19,14 +22,42 @@ export interface BlockRequest {
 export interface ScheduledBlock {
   /** In their new order. */
   readonly placed: readonly Placed[];
+  /** From `optimal`: one for each piece in which there was anything to move. */
+  readonly yardsticks: readonly Yardstick[];
+}
+
+/** A scene of a whole block, as one of its pieces sees it. */
+function within(scene: Scene, earlier: readonly Instruction[], later: readonly Instruction[]): Scene {
+  if (earlier.length + later.length === 0) return scene;
+  const before = (scene.repeats ? scene.after : scene.before).concat(executedIn(scene, earlier));
+  const after = executedIn(scene, later).concat(scene.after);
+  return { ...scene, before: before.slice(-CONTEXT), after: after.slice(0, CONTEXT), repeats: false };
 }
 
 export function scheduleBlock(request: BlockRequest, setup: Setup): ScheduledBlock {
-  const { weight = 0, scenes = ALONE } = request;
-  const placed = chunk(request.instructions, setup.options.window).flatMap((instructions) =>
-    instructions.filter((instruction) => !staysPut(instruction, setup.rules)).length < 2
-      ? instructions.map((instruction) => ({ original: instruction, instruction }))
-      : setup.scheduler.arrange({ instructions, weight, scenes }, setup).placed,
-  );
-  return { placed };
+  const { instructions: block, liveOut = EVERY_REGISTER, weight = 0, scenes = ALONE } = request;
+  const { scheduler, options, rules } = setup;
+  const live = typeof liveOut === 'bigint' ? liveOut : maskOf(liveOut);
+  const [placed, yardsticks]: [Placed[], Yardstick[]] = [[], []];
+  for (let start = 0, end; start < block.length; start = end) {
+    end = Math.min(start + options.window, block.length);
+    // A transfer and its delay slot stay in one piece.
+    if (block[end - 1].transfer?.delaySlot) end = Math.min(end + 1, block.length);
+    const instructions = block.slice(start, end);
+    if (instructions.filter((instruction) => !staysPut(instruction, rules)).length < 2) {
+      placed.push(...instructions.map((instruction) => ({ original: instruction, instruction })));
+      continue;
+    }
+    const earlier = placed.slice(-CONTEXT).map(({ instruction }) => instruction);
+    const piece = {
+      instructions,
+      liveOut: options.rename ? liveBefore(block, live, rules, end) : EVERY_REGISTER,
+      weight: (weight * instructions.length) / block.length,
+      scenes: scenes.map((scene) => within(scene, earlier, block.slice(end, end + CONTEXT))),
+    };
+    const arrangement = scheduler.arrange(piece, setup);
+    placed.push(...arrangement.placed);
+    if (arrangement.yardstick) yardsticks.push(arrangement.yardstick);
+  }
+  return { placed, yardsticks };
 }

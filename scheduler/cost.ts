@@ -48,11 +48,14 @@ export interface Cost {
   stepper(delays: 'mean' | 'max'): Stepper;
 }
 
+/** How many instructions it takes to fill a machine, and so how far a block's surroundings matter. */
+export const CONTEXT = 16;
+
 /** One way in which control passes through a block. */
 export interface Scene {
   /** Of the block's executions. */
   readonly share: number;
-  /** What runs just before and after the block. A dozen instructions of each are enough. */
+  /** What runs just before and after the block. `CONTEXT` instructions of each are enough. */
   readonly before: Path;
   readonly after: Path;
   /** `after` is all the rest of a loop, and leads back to the block. `before` is then not used. */
@@ -71,6 +74,10 @@ export const executedIn = (
   instructions: readonly Instruction[],
 ): Executed[] =>
   instructions.map((instruction) => ({ instruction, taken, skipped: skipped?.has(instruction.address) }));
+
+/** About how many instructions are timed for a block of some length in a scene. */
+export const lengthOf = ({ before, after, repeats }: Scene, length: number): number =>
+  repeats ? 2 * Math.max(CONTEXT, length + after.length) : before.length + length + after.length;
 
 /** A block's mean time, with its surroundings. Only the difference between two orders means anything. */
 export function timeIn(cost: Cost, scenes: readonly Scene[], block: readonly Instruction[]): number {

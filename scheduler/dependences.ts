@@ -25,7 +25,7 @@ export interface Rules {
 }
 
 /** The value is the register's with, at most, more bits set. Such updates commute. */
-function onlySetsBits(value: Expression, register: Register): boolean {
+export function onlySetsBits(value: Expression, register: Register): boolean {
   const keepsBits = (operand: Expression): boolean => onlySetsBits(operand, register);
   if (value.kind === 'choose') return operandsOf(value).slice(1).every(keepsBits);
   if (value.kind === 'apply') return value.operator === 'or' && value.operands.some(keepsBits);

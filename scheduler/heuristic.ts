@@ -1,5 +1,6 @@
 /** What a heuristic is, and the options that all of them share. */
 import * as z from 'zod';
+import type { Cost } from './cost.ts';
 import { memoryOrders } from './dependences.ts';
 import type { Graph, Order } from './graph.ts';
 import type { Target } from './target.ts';
@@ -8,7 +9,7 @@ export interface Heuristic<Shape extends z.ZodRawShape = z.ZodRawShape> {
   /** Its own options, each with a default. */
   readonly options: Shape;
   /** Must respect every edge of the graph. */
-  order(graph: Graph, target: Target, options: z.output<z.ZodObject<Shape>>): Order;
+  order(graph: Graph, target: Target, options: z.output<z.ZodObject<Shape>>, cost: Cost): Order;
 }
 
 export const defineHeuristic = <Shape extends z.ZodRawShape>(heuristic: Heuristic<Shape>): Heuristic<Shape> =>

@@ -1,14 +1,11 @@
-import type { Heuristic } from './heuristic.ts';
-import { list } from './heuristics/list.ts';
-import { ptd } from './heuristics/ptd.ts';
+import { heuristics } from './heuristics/index.ts';
 import { schedulerOf, type Scheduler } from './scheduler.ts';
+import { guided } from './search/guided.ts';
+import { optimal } from './search/optimal.ts';
 
-/** Every heuristic, by the name that users give. */
-export const heuristics: ReadonlyMap<string, Heuristic> = new Map<string, Heuristic>([
-  ['list', list],
-  ['ptd', ptd],
+/** Every scheduler, by the name that users give. */
+export const schedulers: ReadonlyMap<string, Scheduler> = new Map<string, Scheduler>([
+  ...Object.entries(heuristics).map(([name, heuristic]) => [name, schedulerOf(heuristic)] as const),
+  ['optimal', optimal],
+  ['guided', guided],
 ]);
-
-export const schedulers: ReadonlyMap<string, Scheduler> = new Map(
-  [...heuristics].map(([name, heuristic]) => [name, schedulerOf(heuristic)]),
-);

@@ -2,16 +2,29 @@
 import type { Node, Order } from './graph.ts';
 import type { Target } from './target.ts';
 
-export const penalties = {
-  /** Table 5.1: the consumer comes next. */
-  consecutive: { load: 3, branch: 2, other: 1 },
+export interface PenaltyTable {
+  /** Table 5.1: the consumer of a load comes next; a branch does; any other consumer does. */
+  readonly loadPenalty: number;
+  readonly branchPenalty: number;
+  readonly otherPenalty: number;
   /** Table 5.1: one instruction lies between a load and its consumer. */
-  loadNextButOne: 1,
-  /** Algorithm 5.4: the nearest consumer is 2, 3 or 4 places on. */
-  nearMiss: [3, 2, 1],
+  readonly loadNextButOnePenalty: number;
+  /** Algorithm 5.4: the nearest consumer is 2, 3, 4 or more places on. */
+  readonly nearMissPenalties: readonly number[];
   /** Algorithm 5.2: the next instruction finds every unit of its class just taken. */
-  resource: { memory: 3, other: 1 },
-} as const;
+  readonly busyMemoryPenalty: number;
+  readonly busyUnitPenalty: number;
+}
+
+export const published: PenaltyTable = {
+  loadPenalty: 3,
+  branchPenalty: 2,
+  otherPenalty: 1,
+  loadNextButOnePenalty: 1,
+  nearMissPenalties: [3, 2, 1],
+  busyMemoryPenalty: 3,
+  busyUnitPenalty: 1,
+};
 
 export interface Penalty {
   at(order: Order, position: number): number;
@@ -22,49 +35,58 @@ export interface Penalty {
   readonly ahead: number;
 }
 
+const levelsOf = (...values: number[]): number[] =>
+  [...new Set(values)].filter((value) => value > 0).sort((a, b) => b - a);
+
 /** The penalty if `next` directly follows `node`. */
-export function interlock(node: Node, next: Node): number {
+export function interlock(node: Node, next: Node, table = published): number {
   if (!node.consumers.includes(next)) return 0;
-  if (node.loadConsumers.includes(next)) return penalties.consecutive.load;
-  return next.instruction.transfer ? penalties.consecutive.branch : penalties.consecutive.other;
+  if (node.loadConsumers.includes(next)) return table.loadPenalty;
+  return next.instruction.transfer ? table.branchPenalty : table.otherPenalty;
 }
 
-export const consecutive: Penalty = {
-  at: (order, position) => interlock(order[position], order[position + 1]),
-  levels: Object.values(penalties.consecutive),
-  behind: 0,
-  ahead: 1,
-};
-
-export const loadNextButOne: Penalty = {
-  at: (order, position) =>
-    order[position].loadConsumers.includes(order[position + 2]) ? penalties.loadNextButOne : 0,
-  levels: [penalties.loadNextButOne],
-  behind: 0,
-  ahead: 2,
-};
-
-export const nearMiss: Penalty = {
-  at(order, position) {
-    const { consumers } = order[position];
-    if (consumers.includes(order[position + 1])) return 0;
-    return penalties.nearMiss.find((_, between) => consumers.includes(order[position + 2 + between])) ?? 0;
+export const dataPenalties = (
+  table: PenaltyTable,
+): Record<'consecutive' | 'loadNextButOne' | 'nearMiss', Penalty> => ({
+  consecutive: {
+    at: (order, position) => interlock(order[position], order[position + 1], table),
+    levels: levelsOf(table.loadPenalty, table.branchPenalty, table.otherPenalty),
+    behind: 0,
+    ahead: 1,
   },
-  levels: penalties.nearMiss,
-  behind: 0,
-  ahead: penalties.nearMiss.length + 1,
-};
+  loadNextButOne: {
+    at: (order, position) =>
+      order[position].loadConsumers.includes(order[position + 2]) ? table.loadNextButOnePenalty : 0,
+    levels: levelsOf(table.loadNextButOnePenalty),
+    behind: 0,
+    ahead: 2,
+  },
+  nearMiss: {
+    at(order, position) {
+      const { consumers } = order[position];
+      if (consumers.length === 0 || consumers.includes(order[position + 1])) return 0;
+      return (
+        table.nearMissPenalties.find((_, between) => consumers.includes(order[position + 2 + between])) ?? 0
+      );
+    },
+    levels: levelsOf(...table.nearMissPenalties),
+    behind: 0,
+    ahead: table.nearMissPenalties.length + 1,
+  },
+});
 
-export const resource = ({ units }: Target): Penalty => ({
+export const { consecutive, loadNextButOne, nearMiss } = dataPenalties(published);
+
+export const resource = ({ units }: Target, table = published): Penalty => ({
   at(order, position) {
     const wanted = order.at(position + 1)?.unitClass;
     if (!wanted) return 0;
     for (let back = 0; back < units[wanted]; back++) {
       if (back > position || order[position - back].unitClass !== wanted) return 0;
     }
-    return wanted === 'memory' ? penalties.resource.memory : penalties.resource.other;
+    return wanted === 'memory' ? table.busyMemoryPenalty : table.busyUnitPenalty;
   },
-  levels: Object.values(penalties.resource),
+  levels: levelsOf(table.busyMemoryPenalty, table.busyUnitPenalty),
   behind: Math.max(...Object.values(units)) - 1,
   ahead: 1,
 });

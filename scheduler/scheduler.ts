@@ -1,13 +1,22 @@
 /** What a scheduler is, and what it is given. */
 import type * as z from 'zod';
 import type { Instruction, Isa } from '../isa/instruction.ts';
+import { Renamer } from '../isa/renaming.ts';
 import type { Cost, Scene } from './cost.ts';
 import type { Rules } from './dependences.ts';
-import { buildGraph } from './graph.ts';
-import type { Heuristic, sharedOptions } from './heuristic.ts';
+import { buildGraph, type Graph, type Order } from './graph.ts';
+import { toggle, type Heuristic, type sharedOptions } from './heuristic.ts';
+import { spreadOut } from './renaming/allocation.ts';
+import { Webs } from './renaming/webs.ts';
 import type { Target } from './target.ts';
 
-export type SharedOptions = z.output<z.ZodObject<typeof sharedOptions>>;
+export type SharedOptions = z.output<z.ZodObject<typeof sharedOptions>> & {
+  /** Put values in dead registers, to break false dependences. */
+  readonly rename?: boolean;
+  /** For a scheduler that is guided: the arguments of the profiling run, and the most instructions in it. */
+  readonly profileArgs?: readonly string[];
+  readonly profileLimit?: number;
+};
 
 /** What is the same for all the blocks of a program. */
 export interface Setup<Options = Record<string, unknown>> {
@@ -21,6 +30,8 @@ export interface Setup<Options = Record<string, unknown>> {
 /** A block, or as much of one as fits in the window. See `BlockRequest`. */
 export interface Piece {
   readonly instructions: readonly Instruction[];
+  /** A mask. */
+  readonly liveOut: bigint;
   readonly weight: number;
   readonly scenes: readonly Scene[];
 }
@@ -31,8 +42,18 @@ export interface Placed {
   readonly instruction: Instruction;
 }
 
+/** What an exhaustive search found. Times are a piece's alone, with every delay at its mean. */
+export interface Yardstick {
+  /** The search ended within its budget, so no order is faster. */
+  readonly isProven: boolean;
+  readonly time: number;
+  /** The source order's, as `none`, and each heuristic's. */
+  readonly rivals: Readonly<Record<string, number>>;
+}
+
 export interface Arrangement {
   readonly placed: readonly Placed[];
+  readonly yardstick?: Yardstick;
 }
 
 export interface Scheduler<Shape extends z.ZodRawShape = z.ZodRawShape> {
@@ -43,10 +64,29 @@ export interface Scheduler<Shape extends z.ZodRawShape = z.ZodRawShape> {
   arrange(piece: Piece, setup: Setup<z.output<z.ZodObject<Shape>>>): Arrangement;
 }
 
+export const defineScheduler = <Shape extends z.ZodRawShape>(scheduler: Scheduler<Shape>): Scheduler<Shape> =>
+  scheduler;
+
+const renamers = new WeakMap<Isa, Renamer>();
+
+export function websOf({ instructions, liveOut }: Piece, { rules }: Pick<Setup, 'rules'>): Webs {
+  if (!renamers.has(rules.isa)) renamers.set(rules.isa, new Renamer(rules.isa));
+  return new Webs(instructions, liveOut, rules, renamers.get(rules.isa)!);
+}
+
+/** For a scheduler that only orders: any renaming is done beforehand. */
+export const graphOf = (piece: Piece, setup: Setup): Graph =>
+  buildGraph(
+    setup.options.rename ? spreadOut(websOf(piece, setup)).instructions : piece.instructions,
+    setup.rules,
+  );
+
+export const placedIn = (order: Order, { instructions }: Piece): Placed[] =>
+  order.map(({ index, instruction }) => ({ original: instructions[index], instruction }));
+
 export const schedulerOf = (heuristic: Heuristic): Scheduler => ({
-  options: heuristic.options,
-  arrange({ instructions }, { rules, target, options }) {
-    const order = heuristic.order(buildGraph(instructions, rules), target, options);
-    return { placed: order.map(({ instruction }) => ({ original: instruction, instruction })) };
-  },
+  options: { ...heuristic.options, rename: toggle(false) },
+  arrange: (piece, setup) => ({
+    placed: placedIn(heuristic.order(graphOf(piece, setup), setup.target, setup.options, setup.cost), piece),
+  }),
 });

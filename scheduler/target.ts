@@ -8,6 +8,8 @@ export type UnitClass = (typeof unitClasses)[number];
 export interface Target {
   /** How many functional units there are of each class. */
   readonly units: Readonly<Record<UnitClass, number>>;
+  /** All results go back over one bus. Otherwise each unit has its own. */
+  readonly sharesWriteBus?: boolean;
 }
 
 /** After Sotelo-Salazar's opcode classes: multiplying is arithmetic, and comparing is logic. */

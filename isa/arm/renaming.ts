@@ -7,7 +7,9 @@ const fields = [0, 8, 12, 16].map((low) => ({ low, bits: 4 }));
 export const renaming: Renaming = {
   banks: [bankWithout(r, 'sp')],
   fields: () => fields,
-  // Before ARMv6, a multiply may not overwrite its first source.
-  isPredictable: ({ operations, writes, word }) =>
-    operations[0].kind !== 'multiply' || !writes.includes(numberAt(word, 0)),
+  // A load of two registers may not overwrite its index, nor a multiply before ARMv6 its first source.
+  isPredictable({ operations: [{ kind }], reads, writes, word }) {
+    const isTouchy = kind === 'multiply' || (kind === 'load' && writes.length > 1);
+    return !isTouchy || ![reads, writes].every((registers) => registers.includes(numberAt(word, 0)));
+  },
 };

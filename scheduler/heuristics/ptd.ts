@@ -2,9 +2,10 @@
  * Penalise True Dependencies (Sotelo-Salazar 2003, chapter 5). It repairs the given order by greedy single
  * moves: each puts an unrelated instruction behind a penalised one, and must lower the penalties.
  */
+import * as z from 'zod';
 import { positionsIn, type Node } from '../graph.ts';
 import { defineHeuristic, toggle } from '../heuristic.ts';
-import { consecutive, contribution, loadNextButOne, nearMiss, resource, type Penalty } from '../penalties.ts';
+import { contribution, dataPenalties, published, resource, type Penalty } from '../penalties.ts';
 import { groups } from '../subgraphs.ts';
 
 type Filter = (filler: Node, penalised: Node) => boolean;
@@ -64,12 +65,28 @@ class Arrangement {
   }
 }
 
+/** Whole numbers, so that every phase ends. */
+const penalty = z.coerce.number().int().min(0).max(1000);
+
 export const ptd = defineHeuristic({
   options: {
     /** Each data phase first takes its fillers from other subgraphs only. */
     subgraphs: toggle(true),
     /** Each data phase then takes them from anywhere. This pass is ours. */
     anyFiller: toggle(true),
+    resourcePhase: toggle(true),
+    consecutivePhase: toggle(true),
+    nearMissPhase: toggle(true),
+    loadPenalty: penalty.default(published.loadPenalty),
+    branchPenalty: penalty.default(published.branchPenalty),
+    otherPenalty: penalty.default(published.otherPenalty),
+    loadNextButOnePenalty: penalty.default(published.loadNextButOnePenalty),
+    nearMissPenalties: z
+      .array(penalty, 'expected a list, such as [3,2,1]')
+      .max(16)
+      .default([...published.nearMissPenalties]),
+    busyMemoryPenalty: penalty.default(published.busyMemoryPenalty),
+    busyUnitPenalty: penalty.default(published.busyUnitPenalty),
   },
   order(graph, target, options) {
     const filters: Filter[] = [];
@@ -78,18 +95,16 @@ export const ptd = defineHeuristic({
       filters.push((filler, penalised) => group[filler.index] !== group[penalised.index]);
     }
     if (options.anyFiller || !options.subgraphs) filters.push(() => true);
-    const busyUnit = resource(target);
-    const phases: Phase[] = [
-      { repairs: busyUnit, key: [busyUnit], allows: (filler, it) => filler.unitClass !== it.unitClass },
-      ...filters.map((allows) => ({ repairs: consecutive, key: [consecutive, loadNextButOne], allows })),
-      ...filters.map((allows) => ({
-        repairs: nearMiss,
-        key: [consecutive, loadNextButOne, nearMiss],
-        allows,
-      })),
-    ];
+    const { consecutive, loadNextButOne, nearMiss } = dataPenalties(options);
     const arrangement = new Arrangement([...graph.nodes]);
-    for (const phase of phases) arrangement.improve(phase);
+    const repair = (repairs: Penalty, key: Penalty[], inTurn: Filter[]): void =>
+      inTurn.forEach((allows) => arrangement.improve({ repairs, key, allows }));
+    if (options.resourcePhase) {
+      const busyUnit = resource(target, options);
+      repair(busyUnit, [busyUnit], [(filler, it) => filler.unitClass !== it.unitClass]);
+    }
+    if (options.consecutivePhase) repair(consecutive, [consecutive, loadNextButOne], filters);
+    if (options.nearMissPhase) repair(nearMiss, [consecutive, loadNextButOne, nearMiss], filters);
     return arrangement.order;
   },
 });

@@ -1,16 +1,18 @@
-/** Reschedules a linked program in place. Instructions change places within blocks; nothing else changes. */
+/** Reschedules a linked program in place. Instructions change places and registers within blocks, and no more. */
 import sumBy from 'lodash/sumBy.js';
-import { scheduleBlock } from '../../scheduler/block.ts';
-import type { Cost } from '../../scheduler/cost.ts';
+import type { Instruction } from '../../isa/instruction.ts';
 import { staysPut, type Rules } from '../../scheduler/dependences.ts';
-import type { Target } from '../../scheduler/target.ts';
+import type { Setup } from '../../scheduler/scheduler.ts';
 import type { Executable } from '../elf/executable.ts';
-import { fileOffset, patched, type Patch } from '../elf/image.ts';
-import type { Elf } from '../elf/reader.ts';
-import { findBlocks, type Block, type Layout } from './blocks.ts';
-import { chooseScheduler, rulesFor } from './options.ts';
+import { patched, type Patch } from '../elf/image.ts';
+import { findBlocks, type Layout } from './blocks.ts';
+import { checkBlocks, type Rewritten } from './check/index.ts';
+import { optimalityOf, type Optimality } from './optimality.ts';
+import { rulesFor } from './options.ts';
+import { planBlocks, type PlannedBlock } from './plan.ts';
+import type { Recording } from './scenes.ts';
 
-export { schedulerNames } from './options.ts';
+export { chooseScheduler, schedulerNames } from './options.ts';
 
 export interface Coverage {
   /** The executable sections' bytes, and the instructions that were proved to be in them. */
@@ -22,37 +24,51 @@ export interface Coverage {
     readonly blocks: number;
     readonly pinned: number;
   };
-  /** The blocks that have a new order, and the instructions that have a new address. */
-  readonly changed: { readonly blocks: number; readonly instructions: number };
+  /** The blocks that differ, the instructions that have a new address, and those with other registers. */
+  readonly changed: { readonly blocks: number; readonly instructions: number; readonly renamed: number };
   /** Bytes, by reason. With `covered.bytes` they add up to `total.bytes`. */
   readonly leftAlone: Layout['leftAlone'];
 }
 
-export interface Rescheduled {
-  readonly bytes: Uint8Array;
-  /** From the new address of each instruction that moved to its old one. */
-  readonly originalAddress: ReadonlyMap<number, number>;
+export interface ProfileSummary extends Pick<Recording, 'instructions' | 'ending'> {
+  /** Those that it reached. */
+  readonly blocks: number;
+}
+
+export interface Rescheduled extends Rewritten {
   readonly coverage: Coverage;
+  readonly profile?: ProfileSummary;
+  readonly optimality?: Optimality;
+  readonly blocks: readonly PlannedBlock[];
+  readonly setup: Setup;
 }
 
-interface Move extends Patch {
+interface Change extends Patch {
   readonly from: number;
+  readonly isRenamed: boolean;
 }
 
-function movesFor(elf: Elf, block: Block, order: Block): Move[] {
-  const moves: Move[] = [];
-  let { address } = block[0];
-  for (const { address: from, size } of order) {
-    if (address !== from) {
-      const offset = fileOffset(elf, from, size)!;
-      moves.push({ from, address, bytes: elf.bytes.subarray(offset, offset + size) });
-    }
-    address += size;
+function bytesOf({ word, size }: Instruction, bigEndian: boolean): Uint8Array {
+  const bytes = new Uint8Array(size).map((_, at) => word >>> (8 * at));
+  return bigEndian ? bytes.reverse() : bytes;
+}
+
+function changesIn({ old, instructions }: PlannedBlock, bigEndian: boolean): Change[] {
+  if (instructions.every((instruction, at) => instruction === old[at])) return [];
+  const oldWords = new Map(old.map(({ address, word }) => [address, word]));
+  const changes: Change[] = [];
+  let { address } = old[0];
+  for (const instruction of instructions) {
+    const from = instruction.address;
+    const isRenamed = instruction.word !== oldWords.get(from);
+    if (address !== from || isRenamed)
+      changes.push({ from, address, isRenamed, bytes: bytesOf(instruction, bigEndian) });
+    address += instruction.size;
   }
-  return moves;
+  return changes;
 }
 
-function coverageOf(layout: Layout, rules: Rules, movesByBlock: Move[][]): Coverage {
+function coverageOf(layout: Layout, rules: Rules, changed: Coverage['changed']): Coverage {
   const instructions = layout.blocks.flat();
   return {
     total: { bytes: layout.codeBytes, instructions: layout.instructions },
@@ -62,35 +78,51 @@ function coverageOf(layout: Layout, rules: Rules, movesByBlock: Move[][]): Cover
       blocks: layout.blocks.length,
       pinned: instructions.filter((instruction) => staysPut(instruction, rules)).length,
     },
-    changed: {
-      blocks: movesByBlock.filter((moves) => moves.length > 0).length,
-      instructions: sumBy(movesByBlock, 'length'),
-    },
+    changed,
     leftAlone: layout.leftAlone,
   };
 }
 
-export async function reschedule(
+/** Finding the blocks is most of the work, and a comparison asks for one program's several times. */
+const layouts = new WeakMap<Executable, Layout>();
+
+/** Every block that changes is proved to do what it did, or else this throws. */
+export function reschedule(
   executable: Executable,
-  request: { scheduler: string; options: Record<string, unknown>; target: Target; cost: Cost },
-): Promise<Rescheduled> {
+  request: Omit<Setup, 'rules'>,
+  recording?: Recording,
+): Rescheduled {
   const { elf } = executable;
-  const chosen = await chooseScheduler(request.scheduler, request.options);
-  const layout = findBlocks(executable);
-  const rules = rulesFor(chosen, executable, layout.pinned);
-  const setup = { ...request, ...chosen, rules };
-  const movesByBlock = layout.blocks.map((instructions) => {
-    const { placed } = scheduleBlock({ instructions }, setup);
-    return movesFor(
-      elf,
-      instructions,
-      placed.map(({ instruction }) => instruction),
-    );
-  });
-  const moves = movesByBlock.flat();
-  return {
-    bytes: patched(elf, moves),
+  const layout = layouts.get(executable) ?? findBlocks(executable);
+  layouts.set(executable, layout);
+  const setup = { ...request, rules: rulesFor(request, executable, layout.pinned) };
+  const blocks = planBlocks(layout.blocks, setup, recording);
+
+  const changesByBlock = blocks.map((block) => changesIn(block, elf.bigEndian));
+  const changes = changesByBlock.flat();
+  const moves = changes.filter(({ address, from }) => address !== from);
+  const rewritten = {
+    bytes: patched(elf, changes),
     originalAddress: new Map(moves.map(({ address, from }) => [address, from])),
-    coverage: coverageOf(layout, rules, movesByBlock),
+  };
+  const changedBlocks = layout.blocks.filter((_, at) => changesByBlock[at].length > 0);
+  checkBlocks(executable, rewritten, changedBlocks, setup.rules);
+
+  const renamed = changes.filter(({ isRenamed }) => isRenamed).length;
+  return {
+    ...rewritten,
+    coverage: coverageOf(layout, setup.rules, {
+      blocks: changedBlocks.length,
+      instructions: moves.length,
+      renamed,
+    }),
+    profile: recording && {
+      instructions: recording.instructions,
+      blocks: blocks.filter(({ weight }) => weight).length,
+      ending: recording.ending,
+    },
+    optimality: optimalityOf(blocks, setup.options.window),
+    blocks,
+    setup,
   };
 }

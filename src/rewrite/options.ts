@@ -1,25 +1,42 @@
 /** Turns a user's choice of scheduler and options into what `scheduleBlock` needs. */
+import uniq from 'lodash/uniq.js';
 import * as z from 'zod';
 import type { Instruction, Isa } from '../../isa/instruction.ts';
 import { sharedOptions } from '../../scheduler/heuristic.ts';
 import { schedulers } from '../../scheduler/index.ts';
-import type { Setup } from '../../scheduler/scheduler.ts';
+import type { Scheduler, Setup } from '../../scheduler/scheduler.ts';
 import { UserError } from '../support/errors.ts';
+import { suggest } from '../support/names.ts';
+import { loadScheduler } from './user-module.ts';
 
 export const schedulerNames: readonly string[] = [...schedulers.keys()];
 
 export type Chosen = Pick<Setup, 'scheduler' | 'options'>;
 
-export async function chooseScheduler(name: string, given: Record<string, unknown>): Promise<Chosen> {
+async function schedulerCalled(name: string): Promise<Scheduler> {
   const scheduler = schedulers.get(name);
-  if (!scheduler) throw new UserError(`unknown scheduler ${name}: choose from ${schedulerNames.join(', ')}`);
-  const shape = { ...scheduler.options, ...sharedOptions };
-  const keys = Object.keys(shape);
+  if (scheduler) return scheduler;
+  if (/[./\\]/.test(name)) return loadScheduler(name);
+  throw new UserError(`unknown scheduler ${name}: ${suggest(name, schedulerNames)}`);
+}
+
+const shapeOf = ({ options }: Scheduler) => ({ ...options, ...sharedOptions });
+
+/** An option that only one of the schedulers `alongside` has is passed over. */
+export async function chooseScheduler(
+  name: string,
+  given: Readonly<Record<string, unknown>>,
+  alongside: readonly string[] = [],
+): Promise<Chosen> {
+  const names = uniq([name, ...alongside]);
+  const [scheduler, ...others] = await Promise.all(names.map(schedulerCalled));
+  const keys = uniq([scheduler, ...others].flatMap((it) => Object.keys(shapeOf(it)))).sort();
   const unknown = Object.keys(given).find((key) => !keys.includes(key));
   if (unknown !== undefined) {
-    throw new UserError(`scheduler ${name} has no option ${unknown}: it has ${keys.sort().join(', ')}`);
+    const lacks = others.length > 0 ? `none of ${names.join(', ')} has the` : `scheduler ${name} has no`;
+    throw new UserError(`${lacks} option ${unknown}: ${suggest(unknown, keys)}`);
   }
-  const parsed = z.object(shape).safeParse(given);
+  const parsed = z.object(shapeOf(scheduler)).safeParse(given);
   if (parsed.success) return { scheduler, options: parsed.data };
   const [{ path, message }] = parsed.error.issues;
   throw new UserError(`bad value for the scheduler option ${path.join('.')}: ${message}`);

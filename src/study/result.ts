@@ -1,5 +1,5 @@
 /** The results that `--json` writes. Outside scripts rely on them: fields may be added, never changed. */
-import type { Coverage } from '../rewrite/index.ts';
+import type { Rescheduled } from '../rewrite/index.ts';
 
 export const SCHEMA = 1;
 
@@ -60,7 +60,10 @@ export interface RunResult {
   readonly functions: readonly HotFunction[];
   /** With `--region`, to which the instructions, time, causes and counters are then confined. */
   readonly region?: { readonly symbol: string; readonly calls: number };
-  readonly schedule?: { readonly options: Readonly<Record<string, unknown>>; readonly coverage: Coverage };
+  readonly schedule?: { readonly options: Readonly<Record<string, unknown>> } & Pick<
+    Rescheduled,
+    'coverage' | 'profile' | 'optimality'
+  >;
   readonly readsClock: boolean;
   /** Warnings, and whatever else a reader of the figures should know. */
   readonly notes: readonly string[];

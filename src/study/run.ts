@@ -1,4 +1,5 @@
 /** One program on one machine under one scheduler. */
+import pick from 'lodash/pick.js';
 import { readExecutable } from '../elf/executable.ts';
 import type { Symbols } from '../elf/symbols.ts';
 import type { Stop } from '../engine/engine.ts';
@@ -46,7 +47,9 @@ export async function runPoint(
   options: RunOptions,
 ): Promise<RunResult> {
   const rescheduled =
-    scheduler.name === NO_SCHEDULER ? undefined : await scheduleProgram(program, scheduler, machine);
+    scheduler.name === NO_SCHEDULER
+      ? undefined
+      : await scheduleProgram(program, scheduler, machine, options.args);
   const executable = rescheduled ? readExecutable(rescheduled.bytes, program.name) : program.executable;
   const { args, seeds } = options;
   const subject = {
@@ -69,7 +72,11 @@ export async function runPoint(
     schema: SCHEMA,
     version: VERSION,
     program: { name: program.name, args, isa: executable.isa.name, sha256: program.sha256 },
-    machine: { name: machine?.name ?? NO_MACHINE, technology: machine?.technology?.name ?? null, parameters: machine?.parameters ?? {} },
+    machine: {
+      name: machine?.name ?? NO_MACHINE,
+      technology: machine?.technology?.name ?? null,
+      parameters: machine?.parameters ?? {},
+    },
     scheduler: scheduler.name,
     seeds,
     stop: stop.reason,
@@ -82,7 +89,12 @@ export async function runPoint(
     ...(await scoreOf(observer, seeds.length, options.iterations)),
     functions: profile.functions,
     region: region && { symbol: options.region!, calls: region.calls },
-    schedule: rescheduled && { options: scheduler.options, coverage: rescheduled.coverage },
+    schedule: rescheduled && {
+      options: pick(rescheduled.setup.options, Object.keys(scheduler.options)),
+      coverage: rescheduled.coverage,
+      profile: rescheduled.profile,
+      optimality: rescheduled.optimality,
+    },
     readsClock: observer.readsClock,
     notes: [...(note ? [note] : []), ...warnings],
   };

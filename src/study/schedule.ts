@@ -1,28 +1,46 @@
 /** Reschedules a program for a machine. */
 import { DEFAULT_MACHINE } from '../machines/families.ts';
+import { contextOf } from '../machines/family.ts';
 import type { Rescheduled } from '../rewrite/index.ts';
 import { UserError } from '../support/errors.ts';
 import { machineWith, type Machine } from './machine.ts';
 import type { Program } from './program.ts';
 
 export const NO_SCHEDULER = 'none';
+export const DEFAULT_SCHEDULER = 'guided';
 
 export interface SchedulerChoice {
+  /** A built-in's name, or a module's path. */
   readonly name: string;
   readonly options: Readonly<Record<string, unknown>>;
+  /** The schedulers that were given the same options. Each takes those that it has. */
+  readonly alongside?: readonly string[];
 }
 
+/** A program that is run with no timing is scheduled for the default machine. */
+export const machineToScheduleFor = async (machine?: Machine): Promise<Machine> =>
+  machine ?? machineWith(DEFAULT_MACHINE);
+
+/** `args` are for the profiling run, unless the scheduler's options give others. */
 export async function scheduleProgram(
-  program: Program,
-  scheduler: SchedulerChoice,
-  machine?: Machine,
+  { executable, ownName }: Program,
+  { name, options, alongside }: SchedulerChoice,
+  givenMachine?: Machine,
+  args: readonly string[] = [],
 ): Promise<Rescheduled> {
-  const { reschedule } = await import('../rewrite/index.ts');
-  const { costOf } = await import('./cost/index.ts');
-  const { executable } = program;
-  const timed = machine ?? (await machineWith(DEFAULT_MACHINE));
-  const aim = { target: timed.target, cost: costOf(timed, executable.isa) };
-  return reschedule(executable, { scheduler: scheduler.name, options: scheduler.options, ...aim });
+  const [{ chooseScheduler, reschedule }, { costOf }, { rehearse }] = await Promise.all([
+    import('../rewrite/index.ts'),
+    import('./cost/index.ts'),
+    import('./rehearsal.ts'),
+  ]);
+  const machine = await machineToScheduleFor(givenMachine);
+  const chosen = await chooseScheduler(name, options, alongside);
+  const { profileArgs = args, profileLimit = 0 } = chosen.options;
+  const { inputs } = machine.model(contextOf(executable.isa));
+  const recording =
+    profileLimit > 0 ? rehearse(executable, [ownName, ...profileArgs], profileLimit, inputs) : undefined;
+  const cost = costOf(machine, executable.isa, recording?.typicalInputs);
+  return reschedule(executable, { ...chosen, target: machine.target, cost }, recording);
 }
 
 export function chooseSchedulers(
@@ -30,8 +48,9 @@ export function chooseSchedulers(
   options: SchedulerChoice['options'],
 ): SchedulerChoice[] {
   const [key] = Object.keys(options);
-  if (key !== undefined && names.every((name) => name === NO_SCHEDULER)) {
+  const alongside = names.filter((name) => name !== NO_SCHEDULER);
+  if (key !== undefined && alongside.length === 0) {
     throw new UserError(`the scheduler option ${key} needs a scheduler: name one with -s`);
   }
-  return names.map((name) => ({ name, options: name === NO_SCHEDULER ? {} : options }));
+  return names.map((name) => ({ name, options: name === NO_SCHEDULER ? {} : options, alongside }));
 }

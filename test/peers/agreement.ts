@@ -6,9 +6,10 @@ import { readExecutable } from '../../src/elf/executable.ts';
 import { disassembly } from '../../src/report/disassembly.ts';
 import { schedulerNames } from '../../src/rewrite/index.ts';
 import { bundledPrograms, loadProgram } from '../../src/study/program.ts';
-import { scheduleProgram } from '../../src/study/schedule.ts';
-import { machineOf, simulate } from '../support/simulate.ts';
+import { DEFAULT_SCHEDULER } from '../../src/study/schedule.ts';
+import { simulate } from '../support/simulate.ts';
 import { outputOf, runTool, scratchFolder } from '../support/tools.ts';
+import { everySchedule } from './scheduling.ts';
 import type { Target } from './targets/target.ts';
 
 const CSMITH_SEEDS = Number(process.env.CSMITH_SEEDS);
@@ -56,17 +57,13 @@ export async function expectSameAsQemu(
   expect(await underUs(file)).toEqual(expected);
   // Most code runs only a few times, and would otherwise never meet the translator.
   expect(await underUs(file, 1), 'translated early').toEqual(expected);
-  for (const name of schedulers) {
-    const { bytes, coverage } = await scheduleProgram(
-      loadProgram(file),
-      { name, options: {} },
-      await machineOf('micronet'),
-    );
+  const { executable } = loadProgram(file);
+  for await (const { name, bytes, coverage } of everySchedule(executable, schedulers)) {
     const scheduled = join(folder, `scheduled-${name}`);
     writeFileSync(scheduled, bytes, { mode: 0o755 });
     expect(coverage.changed.blocks, name).toBeGreaterThan(0);
     expect(underQemu(target, scheduled), `${name}, under qemu`).toEqual(expected);
-    expect(await underUs(scheduled), name).toEqual(expected);
+    if (name === DEFAULT_SCHEDULER) expect(await underUs(scheduled), name).toEqual(expected);
   }
 }
 

@@ -7,8 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { readExecutable } from '../../src/elf/executable.ts';
 import { findBlocks } from '../../src/rewrite/blocks.ts';
-import { reschedule, schedulerNames } from '../../src/rewrite/index.ts';
-import { micronetCost } from '../unit/scheduler/support.ts';
+import { everySchedule } from './scheduling.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'unclocked-rewrite-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -16,7 +15,6 @@ afterAll(() => rmSync(folder, { recursive: true }));
 const sources = ['awkward.c', 'awkward.S'].map((name) =>
   fileURLToPath(new URL(`rewrite/${name}`, import.meta.url)),
 );
-const target = { units: { arithmetic: 1, logic: 1, float: 1, memory: 1 } };
 const KEEP_LABELS = ['-Wa,--keep-locals', '-Wl,--discard-none'];
 
 function withoutSectionHeaders(bytes: Buffer): Buffer {
@@ -70,18 +68,14 @@ describe.each([
   beforeAll(() => void (files = compile(flags)));
 
   describe.each(['plain', 'stripped', 'headerless'])('%s', (form) => {
-    test.each(schedulerNames)('runs as before under %s', async (scheduler) => {
+    test('runs as before under every scheduler', async () => {
       const before = run(files[form]);
-      const { bytes, coverage } = await reschedule(readExecutable(files[form], form), {
-        scheduler,
-        options: {},
-        target,
-        cost: micronetCost,
-      });
       expect(before.status).toBe(42);
-      expect(run(bytes)).toEqual(before);
-      expect(coverage.changed.blocks).toBeGreaterThan(5);
-      expect(coverage.covered.instructions / coverage.total.instructions).toBeGreaterThan(0.7);
+      for await (const { name, bytes, coverage } of everySchedule(readExecutable(files[form], form))) {
+        expect(run(bytes), name).toEqual(before);
+        expect(coverage.changed.blocks, name).toBeGreaterThan(5);
+        expect(coverage.covered.instructions / coverage.total.instructions).toBeGreaterThan(0.7);
+      }
     });
 
     test("no block hides one of the compiler's labels", () => {

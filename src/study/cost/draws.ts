@@ -17,6 +17,10 @@ export interface Draws {
   of(delay: Delay, site: number): Int32Array;
 }
 
+/** Names the draws of one execution of an instruction. */
+export const siteOf = (address: number, execution: number, draw: number): number =>
+  firstPosition(address, (execution << 8) + draw);
+
 function bandsOf(delay: Delay, count: number): number[] {
   const dice = new Dice(1);
   const values = Int32Array.from({ length: count * VALUES_PER_BAND }, (_, position) => {
@@ -33,7 +37,6 @@ export function stratifiedDraws(samples: number): Draws {
   return {
     samples,
     of(delay, site) {
-      if (delay.kind === 'fixed') return new Int32Array(samples).fill(delay.min);
       if (!known.has(delay)) known.set(delay, { bands: bandsOf(delay, samples), deals: [] });
       const { bands, deals } = known.get(delay)!;
       const deal = (site >>> 0) % DEALS;

@@ -1,8 +1,11 @@
 /** A machine's rule in plain numbers, with no accounts. Every family can be timed this way. */
+import meanBy from 'lodash/meanBy.js';
+import times from 'lodash/times.js';
 import type { Delay } from '../../machines/delay.ts';
 import type { Meter, Model, Timer } from '../../machines/model.ts';
-import { firstPosition } from '../../timing/dice.ts';
 import { recurrenceTimer } from '../../timing/walker.ts';
+import { siteOf, type Draws } from './draws.ts';
+import type { Sampler } from './sampler.ts';
 import type { Slotted } from './slotting.ts';
 
 const ignored = { add: () => {} };
@@ -13,10 +16,6 @@ export const noAccounts = {
   count: () => ignored,
   derive: () => {},
 };
-
-/** Names the draws of one execution of an instruction. */
-export const siteOf = (address: number, execution: number, draw: number): number =>
-  firstPosition(address, (execution << 8) + draw);
 
 export class PlainMachine<Slot> {
   readonly timer: Timer<Slot>;
@@ -45,4 +44,18 @@ export class PlainMachine<Slot> {
     this.draws = this.inputs = 0;
     for (const slot of slotted.slots) this.timer.advance(slot);
   }
+}
+
+export function plainSampler<Slot>(model: Model<Slot>, draws: Draws): Sampler<Slot> {
+  const machines = times(
+    draws.samples,
+    (sample) => new PlainMachine(model, (delay, site) => draws.of(delay, site)[sample]),
+  );
+  return {
+    price: 32 * draws.samples,
+    reset: () => machines.forEach(({ timer, idle }) => timer.restore(idle)),
+    advance: (slotted, execution) => machines.forEach((machine) => machine.advance(slotted, execution)),
+    now: () => meanBy(machines, ({ timer }) => timer.now()),
+    drain: () => meanBy(machines, ({ timer }) => timer.drain()),
+  };
 }

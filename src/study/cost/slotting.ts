@@ -16,17 +16,23 @@ export interface History {
 export const NO_HISTORY: History = { tracked: 0 };
 
 export interface Slotted<Slot> extends History {
+  /** They are numbered from 0. */
+  readonly id: number;
   readonly slots: readonly Slot[];
   readonly address: number;
   /** What the rule reads as it goes. */
   readonly inputs: readonly number[];
+  /** All that have one address share this: the last path that they came up in, and how often before in it. */
+  readonly tally: { path: number; executions: number };
 }
 
 /** Typical values of an instruction's `Model.inputs`, by its address. */
 export type TypicalInputs = ReadonlyMap<number, readonly number[]>;
 
 export class Slotting<Slot> {
-  private readonly known = new WeakMap<Instruction, Slotted<Slot>[]>();
+  private readonly known = new Map<Instruction, Slotted<Slot>[]>();
+  private readonly tallies = new Map<number, Slotted<Slot>['tally']>();
+  private count = 0;
 
   constructor(
     private readonly model: Model<Slot>,
@@ -53,7 +59,10 @@ export class Slotting<Slot> {
   private slot({ tracked }: History, retired: Retired): Slotted<Slot> {
     const { model } = this;
     const { address, transfer } = retired.instruction;
+    if (!this.tallies.has(address)) this.tallies.set(address, { path: 0, executions: 0 });
     return {
+      id: this.count++,
+      tally: this.tallies.get(address)!,
       slots: model.slotsOf(retired, { ...mapValues(model.followers, () => 0), tracked }),
       address,
       inputs: this.typicalInputs.get(address) ?? [],

@@ -20,7 +20,11 @@ describe.each(schedulerNames)('%s', (scheduler) => {
 
   test('schedules a block of 5,000 instructions from end to end', async () => {
     const code = [...Array.from({ length: 1250 }, () => chains).flat(), ret];
-    const { coverage, originalAddress } = await rewrite({ code }, {}, scheduler);
+    const { coverage, originalAddress } = await rewrite(
+      { code },
+      scheduler === 'optimal' ? { steps: 100 } : {},
+      scheduler,
+    );
     expect(coverage.covered).toMatchObject({ blocks: 1, instructions: 5001 });
     expect(Math.max(...originalAddress.keys())).toBeGreaterThan(at(4990));
   });
@@ -39,7 +43,7 @@ test('coverage accounts for every byte', async () => {
   expect(coverage).toEqual({
     total: { bytes: 52, instructions: 5 },
     covered: { bytes: 20, instructions: 5, blocks: 1, pinned: 1 },
-    changed: { blocks: 1, instructions: expect.any(Number) },
+    changed: { blocks: 1, instructions: expect.any(Number), renamed: 0 },
     leftAlone: { data: 12, notProvedCode: 20, computedJump: 0, irregularCode: 0 },
   });
 });
@@ -105,8 +109,8 @@ describe('options', () => {
   });
 
   test.each([
-    ['best', {}, /^unknown scheduler best: choose from list, ptd/],
-    ['list', { subgraphs: false }, /^scheduler list has no option subgraphs: it has disambiguate, .*$/],
+    ['best', {}, /^unknown scheduler best: choose from list, balanced, rebello, ptd, optimal, guided$/],
+    ['list', { subgraphs: false }, /^scheduler list has no option subgraphs: choose from disambiguate, .*$/],
     ['ptd', { disambiguate: 'perhaps' }, /^bad value .* disambiguate: expected true or false$/],
     ['ptd', { window: 0 }, /^bad value .* window: .*$/],
   ])('%s with %o is refused in one line', async (scheduler, options, message) => {

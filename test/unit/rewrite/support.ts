@@ -1,6 +1,6 @@
 import type { Executable } from '../../../src/elf/executable.ts';
 import { findBlocks } from '../../../src/rewrite/blocks.ts';
-import { reschedule } from '../../../src/rewrite/index.ts';
+import { chooseScheduler, reschedule } from '../../../src/rewrite/index.ts';
 import { buildExecutable, TEXT, type ElfPlan } from '../../support/elf.ts';
 import { a2, a3, a4, a5, addi } from '../../support/riscv.ts';
 import { micronetCost, oneOfEach } from '../scheduler/support.ts';
@@ -16,8 +16,12 @@ export const chains = [addi(a2, a2, 1), addi(a3, a2, 1), addi(a4, a4, 1), addi(a
 const executableOf = (program: ElfPlan | Executable): Executable =>
   'code' in program ? buildExecutable(program) : program;
 
-export const rewrite = (program: ElfPlan | Executable, options = {}, scheduler = 'ptd') =>
-  reschedule(executableOf(program), { scheduler, options, target: oneOfEach, cost: micronetCost });
+export const rewrite = async (program: ElfPlan | Executable, options = {}, scheduler = 'ptd') =>
+  reschedule(executableOf(program), {
+    ...(await chooseScheduler(scheduler, options)),
+    target: oneOfEach,
+    cost: micronetCost,
+  });
 
 /** The numbers of the instructions that moved. */
 export async function moved(program: ElfPlan | Executable, options = {}): Promise<number[]> {

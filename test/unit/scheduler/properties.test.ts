@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import type { Expression } from '../../../isa/ir.ts';
 import { operators } from '../../../isa/operators.ts';
 import { brokenEdge, type Order } from '../../../scheduler/graph.ts';
-import { heuristics } from '../../../scheduler/index.ts';
+import { heuristics } from '../../../scheduler/heuristics/index.ts';
 import * as penalty from '../../../scheduler/penalties.ts';
 import { byPriority } from '../../../scheduler/ready-list.ts';
 import * as rv from '../../support/riscv.ts';
@@ -63,7 +63,7 @@ test('any order that respects the edges computes what the source order does', ()
   fc.assert(property, { ...seeded, numRuns: 1000 });
 });
 
-test.each([...heuristics.keys()])('%s emits every instruction once and respects every edge', (name) => {
+test.each(Object.keys(heuristics))('%s emits every instruction once and respects every edge', (name) => {
   const withBarriers = fc.array(fc.oneof({ arbitrary: instruction, weight: 12 }, fc.constant(rv.ecall)), {
     maxLength: 40,
     size: 'max',
@@ -74,7 +74,7 @@ test.each([...heuristics.keys()])('%s emits every instruction once and respects 
     expect(order.map(({ index }) => index).sort((a, b) => a - b)).toEqual([...graph.nodes.keys()]);
     expect(brokenEdge(graph, order)).toBeUndefined();
   });
-  fc.assert(property, seeded);
+  fc.assert(property, { ...seeded, numRuns: 100 });
 });
 
 test("a node's contribution, found nearby, is the change in the whole total", () => {

@@ -6,7 +6,7 @@ import * as ir from '../../../isa/ir.ts';
 import { defineRow, Table, type Meaning } from '../../../isa/table.ts';
 import type { Rules } from '../../../scheduler/dependences.ts';
 import { buildGraph, type Graph, type Node, type Order } from '../../../scheduler/graph.ts';
-import { heuristics } from '../../../scheduler/index.ts';
+import { heuristics } from '../../../scheduler/heuristics/index.ts';
 import type { Target } from '../../../scheduler/target.ts';
 import { costOf } from '../../../src/study/cost/index.ts';
 import { machineWith } from '../../../src/study/machine.ts';
@@ -40,8 +40,8 @@ export function riscvGraph(words: number[], rules: Partial<Rules> = {}, isa = is
 }
 
 export function schedule(name: string, graph: Graph, options = {}, target = oneOfEach): Order {
-  const heuristic = heuristics.get(name)!;
-  return heuristic.order(graph, target, z.object(heuristic.options).parse(options));
+  const heuristic = heuristics[name];
+  return heuristic.order(graph, target, z.object(heuristic.options).parse(options), micronetCost);
 }
 
 /** Calls `visit` with each order that respects the edges. The array is reused. */

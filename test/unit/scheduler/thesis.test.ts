@@ -120,6 +120,7 @@ test.each([
     2,
   ],
   ['ptd after allocation', 'ptd', allocated, {}, '1 2 4 5 3 8 6 9 7 10 11 14 12 15 13 16', 2],
+  ['balanced', 'balanced', unallocated, {}, '8 4 5 9 1 2 14 6 10 7 15 11 3 12 13 16', 2],
   ['list', 'list', unallocated, {}, '8 4 5 9 6 10 7 1 11 2 12 3 14 13 15 16', 3],
 ])('%s gives its known order', (_title, name, graph, options, expected, expectedMeasure) => {
   const order = schedule(name, graph, options);

@@ -1,0 +1,89 @@
+/**
+ * Our own scheduler. It times the source order and every heuristic's on the machine itself, among the code that
+ * runs around the block, and anneals from the best of them for as long as the block's weight deserves.
+ */
+import minBy from 'lodash/minBy.js';
+import sumBy from 'lodash/sumBy.js';
+import uniqBy from 'lodash/uniqBy.js';
+import * as z from 'zod';
+import { lengthOf, timeIn } from '../cost.ts';
+import { buildGraph, type Graph } from '../graph.ts';
+import { toggle } from '../heuristic.ts';
+import { usualOrders } from '../heuristics/index.ts';
+import { Allocation, spreadOut } from '../renaming/allocation.ts';
+import { defineScheduler, websOf } from '../scheduler.ts';
+import { anneal, inOrder, type Draft } from './annealing.ts';
+
+/** How many instructions the search may time in a whole program, on a machine that is cheap to time. */
+const BUDGET = 20_000_000;
+/** Times the square of a block's length: more moves than this find nothing better. */
+const ENOUGH_MOVES = 30;
+/** As a share of the time that one instruction takes. */
+const TEMPERATURE = 0.1;
+
+const word = z.union([z.string(), z.number()]).transform(String);
+
+export const guided = defineScheduler({
+  isGuided: true,
+  options: {
+    rename: toggle(true),
+    /** Scales the search. At 0, each block gets the best of the heuristics' orders. */
+    effort: z.coerce.number().min(0).max(1000).default(1),
+    profileArgs: z
+      .union(
+        [z.array(word), word.transform((text) => text.split(' ').filter(Boolean))],
+        'expected words, or a list of them',
+      )
+      .optional(),
+    profileLimit: z.coerce.number().int().min(0).max(200_000_000).default(10_000_000),
+  },
+  arrange(piece, setup) {
+    const { instructions, scenes, weight } = piece;
+    const { cost, rules, options } = setup;
+    const timeOf = (draft: Draft): number => timeIn(cost, scenes, inOrder(draft));
+    const work = sumBy(scenes, (scene) => lengthOf(scene, instructions.length)) * cost.price;
+    const mostDrafts = Math.floor((options.effort * BUDGET * weight) / work);
+
+    const draftsFrom = (graph: Graph, allocation?: Allocation): Draft[] =>
+      uniqBy(
+        Object.values(usualOrders(graph, setup)).map((order) => order.map(({ index }) => index)),
+        String,
+      ).map((order) => ({ order, instructions: allocation?.instructions ?? instructions, allocation }));
+    const graph = buildGraph(instructions, rules);
+    // Code that the profile never reached is most of a large program, and is not worth renaming.
+    const webs = options.rename && weight > 0 ? websOf(piece, setup) : undefined;
+    const drafts = draftsFrom(graph, webs && new Allocation(webs));
+    const spread = webs && spreadOut(webs);
+    if (spread?.instructions.some((it, index) => it !== instructions[index])) {
+      drafts.push(...draftsFrom(buildGraph(spread.instructions, rules), spread));
+    }
+
+    let best = drafts[0];
+    if (drafts.length > 1 || mostDrafts > 0) {
+      const start = minBy(
+        drafts.map((draft) => ({ ...draft, time: timeOf(draft) })),
+        'time',
+      )!;
+      const timed = sumBy(
+        scenes,
+        (it) => it.share * (instructions.length + it.before.length + it.after.length),
+      );
+      best =
+        mostDrafts === 0
+          ? start
+          : anneal(start, {
+              edges: graph.edges.filter((edge) => !webs?.isFalse(edge)),
+              timeOf,
+              mostDrafts,
+              mostMoves: Math.min(options.effort * ENOUGH_MOVES * instructions.length ** 2, 8 * mostDrafts),
+              temperature: (TEMPERATURE * start.time) / timed,
+            });
+    }
+    return {
+      placed: best.order.map((index) => ({
+        original: instructions[index],
+        instruction: best.instructions[index],
+      })),
+    };
+  },
+});

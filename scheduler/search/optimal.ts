@@ -1,0 +1,93 @@
+/**
+ * Branch and bound on a block's time from an idle machine, with every delay at its mean. It assumes nothing of
+ * the machine, which may well be faster for being kept waiting: its bounds come only from the time already
+ * spent, and from having been in the same state before with the same instructions left.
+ */
+import mapValues from 'lodash/mapValues.js';
+import minBy from 'lodash/minBy.js';
+import * as z from 'zod';
+import type { Moment, Stepper } from '../cost.ts';
+import type { Graph, Node, Order } from '../graph.ts';
+import { toggle } from '../heuristic.ts';
+import { usualOrders } from '../heuristics/index.ts';
+import { defineScheduler, graphOf, placedIn } from '../scheduler.ts';
+
+/** Times that differ by less are equal. It is far below a tick. */
+export const ROUNDING = 1e-7;
+
+export const timeAlone = (stepper: Stepper, order: Order): number =>
+  stepper.finish(order.reduce((moment, node) => stepper.after(moment, node), stepper.idle));
+
+class Search {
+  isCutShort = false;
+  private readonly prefix: Node[] = [];
+  private readonly awaited: number[];
+  /** The best known order is tried first, so that a search which is cut short has stayed near it. */
+  private readonly preferred: Order;
+  /** By the instructions issued and the machine's state: no way on takes less time than this. */
+  private readonly leastToGo = new Map<string, number>();
+
+  constructor(
+    graph: Graph,
+    private readonly stepper: Stepper,
+    public best: { order: Order; time: number },
+    private stepsLeft: number,
+  ) {
+    this.awaited = graph.nodes.map(({ predecessors }) => predecessors.length);
+    this.preferred = best.order;
+  }
+
+  /** Returns a time before which no order that begins with the prefix ends. */
+  explore(moment: Moment, issued: bigint): number {
+    const { prefix, awaited, stepper } = this;
+    if (prefix.length === awaited.length) {
+      const time = stepper.finish(moment);
+      if (time < this.best.time - ROUNDING) this.best = { order: [...prefix], time };
+      return time;
+    }
+    const key = `${issued.toString(32)} ${moment.key}`;
+    const bound = moment.now + (this.leastToGo.get(key) ?? 0);
+    if (bound >= this.best.time - ROUNDING) return bound;
+    let least = Infinity;
+    for (const node of this.preferred) {
+      if (awaited[node.index] !== 0) continue;
+      if (this.stepsLeft-- <= 0) this.isCutShort = true;
+      if (this.isCutShort) return bound;
+      this.mark(node, -1);
+      prefix.push(node);
+      least = Math.min(least, this.explore(stepper.after(moment, node), issued | (1n << BigInt(node.index))));
+      prefix.pop();
+      this.mark(node, 1);
+    }
+    this.leastToGo.set(key, least - moment.now);
+    return least;
+  }
+
+  private mark({ index, successors }: Node, change: number): void {
+    this.awaited[index] += change;
+    for (const next of successors) this.awaited[next.index] += change;
+  }
+}
+
+export const optimal = defineScheduler({
+  options: {
+    rename: toggle(false),
+    /** For each block. A step times one instruction. */
+    steps: z.coerce.number().int().min(0).max(10_000_000).default(10_000),
+  },
+  arrange(piece, setup) {
+    const graph = graphOf(piece, setup);
+    const stepper = setup.cost.stepper('mean');
+    const rivals = mapValues(usualOrders(graph, setup), (order) => ({
+      order,
+      time: timeAlone(stepper, order),
+    }));
+    const search = new Search(graph, stepper, minBy(Object.values(rivals), 'time')!, setup.options.steps);
+    search.explore(stepper.idle, 0n);
+    const { order, time } = search.best;
+    return {
+      placed: placedIn(order, piece),
+      yardstick: { isProven: !search.isCutShort, time, rivals: mapValues(rivals, 'time') },
+    };
+  },
+});

@@ -1,0 +1,104 @@
+/**
+ * Proves that a rewritten block does what the old one did, by evaluating both on symbolic values. It owes
+ * nothing to the dependence graph, the scheduler's disambiguation or its liveness, so that it can catch them out.
+ */
+import type { Instruction, Isa } from '../../../isa/instruction.ts';
+import { wholeIndex } from '../../../isa/registers.ts';
+import type { Rules } from '../../../scheduler/dependences.ts';
+import type { Placed } from '../../../scheduler/scheduler.ts';
+import { Evaluation, type Deeds } from './evaluation.ts';
+import { combined, constantIn, ONE, Terms } from './terms.ts';
+
+export interface Surroundings extends Pick<Rules, 'keepMemoryOrder'> {
+  readonly isa: Isa;
+  /** The first instruction is also the delay slot of a transfer before the block. */
+  readonly beginsInSlot?: boolean;
+  /** Nothing after the block can read the register before writing it. */
+  isDead(register: number): boolean;
+}
+
+type Access = Deeds['accesses'][number];
+
+const named = (instruction: Instruction): string => `"${instruction.text().replace('\t', ' ')}"`;
+
+function maySwap(
+  first: Access,
+  second: Access,
+  terms: Terms,
+  before: Evaluation,
+  rule: Rules['keepMemoryOrder'],
+): boolean {
+  const isOnStack = ({ address }: Access): boolean =>
+    before.stacks.some((stack) =>
+      [...terms.linear(stack)].every(
+        ([id, multiple]) => id === ONE || terms.linear(address).get(id) === multiple,
+      ),
+    );
+  if (rule === 'all' || (rule === 'non-stack' && !isOnStack(first) && !isOnStack(second))) return false;
+  if (!first.isStore && !second.isStore) return true;
+  const gap = constantIn(combined([terms.linear(second.address), 1], [terms.linear(first.address), -1]));
+  return gap !== undefined && (gap >= first.bytes || -gap >= second.bytes);
+}
+
+/** For a stretch with no barrier in it. */
+function differenceWithin(
+  old: readonly Instruction[],
+  placed: readonly Placed[],
+  around: Surroundings,
+): string | undefined {
+  if (placed.every(({ instruction }, at) => instruction === old[at])) return undefined;
+  const terms = new Terms();
+  const [before, after] = [new Evaluation(terms, around.isa), new Evaluation(terms, around.isa)];
+  const expected = new Map(old.map((it, at) => [it, { at, ...before.execute(it, at) }]));
+  const accessors: (Deeds & { at: number })[] = [];
+  for (const [position, { original, instruction }] of placed.entries()) {
+    const wanted = expected.get(original);
+    if (!expected.delete(original) || !wanted) return `${named(original)} is repeated, or crosses a barrier`;
+    const isTied = original.transfer ?? old[wanted.at - 1]?.transfer;
+    if (isTied && position !== wanted.at) return `${named(original)} has left its place`;
+    if (after.execute(instruction, wanted.at).summary !== wanted.summary)
+      return `${named(original)} has other operands`;
+    if (wanted.accesses.length === 0) continue;
+    // Sorting it into the old order takes it past just those that have overtaken it.
+    let place = accessors.length;
+    for (; place > 0 && accessors[place - 1].at > wanted.at; place--) {
+      const overtaker = accessors[place - 1];
+      const isHarmless = wanted.accesses.every((first) =>
+        overtaker.accesses.every((second) => maySwap(first, second, terms, before, around.keepMemoryOrder)),
+      );
+      if (!isHarmless) return `${named(old[overtaker.at])} may not pass ${named(original)}`;
+    }
+    accessors.splice(place, 0, wanted);
+  }
+  for (const index of new Set([...before.registers.keys(), ...after.registers.keys()])) {
+    if (before.read(index) === after.read(index)) continue;
+    const register = around.isa.registers[index];
+    const isVisible = wholeIndex(register) < around.isa.visibleRegisters;
+    if (!isVisible || !around.isDead(wholeIndex(register)))
+      return `${register.name} is left with another value`;
+  }
+  return undefined;
+}
+
+/** Says how the two differ, if they do. Each placed instruction must have been decoded at its new address. */
+export function differenceBetween(
+  old: readonly Instruction[],
+  placed: readonly Placed[],
+  around: Surroundings,
+): string | undefined {
+  if (old.length !== placed.length) return 'the number of instructions has changed';
+  let start = 0;
+  for (const [at, barrier] of old.entries()) {
+    if (!barrier.isBarrier && !(at === 0 && around.beginsInSlot)) continue;
+    const { original, instruction } = placed[at];
+    if (original !== barrier || instruction.word !== barrier.word)
+      return `${named(barrier)} has left its place`;
+    const difference = differenceWithin(old.slice(start, at), placed.slice(start, at), {
+      ...around,
+      isDead: () => false,
+    });
+    if (difference) return difference;
+    start = at + 1;
+  }
+  return differenceWithin(old.slice(start), placed.slice(start), around);
+}

@@ -1,0 +1,108 @@
+/** Runs instructions on symbolic values. */
+import { inputsOf } from '../../../isa/inspect.ts';
+import type { Instruction, Isa } from '../../../isa/instruction.ts';
+import type { Expression, Register } from '../../../isa/ir.ts';
+import { wholeIndex } from '../../../isa/registers.ts';
+import { onlySetsBits } from '../../../scheduler/dependences.ts';
+import type { Term, Terms } from './terms.ts';
+
+/** All that one instruction does besides setting registers. */
+export interface Deeds {
+  /** Its guard, stores, jump and accesses, as one term. */
+  readonly summary: Term;
+  readonly accesses: readonly { address: Term; bytes: number; isStore: boolean }[];
+}
+
+export class Evaluation {
+  /** Every value that the stack pointer has had. */
+  readonly stacks: Term[];
+  /** Those that have been written. */
+  readonly registers = new Map<number, Term>();
+  /** What has been ORed into a sticky register since it was last read. The order does not matter. */
+  private readonly addedBits = new Map<number, Term[]>();
+  private followsAnnuller = false;
+
+  constructor(
+    private readonly terms: Terms,
+    private readonly isa: Pick<Isa, 'stackPointer' | 'visibleRegisters'>,
+  ) {
+    this.stacks = [this.read(isa.stackPointer.index)];
+  }
+
+  read(index: number): Term {
+    const value = this.registers.get(index) ?? this.terms.of(`register ${index}`);
+    const added = this.addedBits.get(index);
+    if (!added) return value;
+    this.addedBits.delete(index);
+    this.registers.set(index, this.terms.of('with bits', [value, ...added.sort((a, b) => a.id - b.id)]));
+    return this.read(index);
+  }
+
+  /**
+   * What a load fetches is an unknown that is named after `identity`. That is sound as long as the load passes
+   * no store that may overlap it, which the caller must see to.
+   */
+  execute(instruction: Instruction, identity: number): Deeds {
+    const { terms, isa } = this;
+    const evaluate = this.evaluator(`${instruction.name} ${identity}`);
+    const guards = [
+      ...(instruction.guard ? [evaluate(instruction.guard)] : []),
+      ...(this.followsAnnuller ? [terms.of('taken')] : []),
+    ];
+    const accesses = instruction.accesses.map((access) => ({ ...access, address: evaluate(access.address) }));
+    const deeds = [...guards, ...accesses.map(({ address }) => address)];
+    // Registers that it spoils are among its writes, but no effect names them.
+    const results = new Map(instruction.writes.map((index) => [index, undefined as Term | undefined]));
+    for (const effect of instruction.effects) {
+      if (effect.kind !== 'set') {
+        deeds.push(
+          terms.of(`${effect.kind} ${'bytes' in effect && effect.bytes}`, inputsOf(effect).map(evaluate)),
+        );
+      } else if (
+        wholeIndex(effect.register) >= isa.visibleRegisters &&
+        onlySetsBits(effect.value, effect.register)
+      ) {
+        const bits = this.evaluator(`sticky ${identity}`, effect.register)(effect.value);
+        const { index } = effect.register;
+        this.addedBits.set(index, [
+          ...(this.addedBits.get(index) ?? []),
+          terms.of('bits', [bits, ...guards]),
+        ]);
+        this.registers.set(index, this.registers.get(index) ?? terms.of(`register ${index}`));
+      } else {
+        results.delete(wholeIndex(effect.register));
+        results.set(effect.register.index, evaluate(effect.value));
+      }
+    }
+    for (const [index, value = terms.of(`spoilt ${identity}`)] of results) {
+      const old = this.read(index);
+      this.registers.set(index, guards.length > 0 ? terms.of('guarded', [...guards, value, old]) : value);
+      if (index === isa.stackPointer.index) this.stacks.push(this.read(index));
+    }
+    this.followsAnnuller = instruction.transfer?.delaySlot === 'ifTaken';
+    return { summary: terms.of('deeds', deeds), accesses };
+  }
+
+  private evaluator(identity: string, cleared?: Register): (expression: Expression) => Term {
+    const { terms } = this;
+    const known = new Map<Expression, Term>();
+    let opaque = 0;
+    const evaluate = (node: Expression): Term => {
+      if (node.kind === 'register')
+        return node.index === cleared?.index ? terms.of('no bits') : this.read(node.index);
+      if (node.kind === 'constant') return terms.of(`${node.type} ${node.value}`, [], node);
+      if (!known.has(node)) {
+        const operands = node.operands.map(evaluate);
+        const action =
+          node.kind === 'apply'
+            ? node.operator
+            : node.kind === 'choose'
+              ? node.kind
+              : `${identity} ${opaque++}`;
+        known.set(node, terms.of(`${action} ${node.type}`, operands, node));
+      }
+      return known.get(node)!;
+    };
+    return evaluate;
+  }
+}

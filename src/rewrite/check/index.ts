@@ -1,0 +1,86 @@
+/** Checks a patched file against the original, block by block, from the bytes that would be written. */
+import { hex } from '../../../isa/hart.ts';
+import type { Instruction } from '../../../isa/instruction.ts';
+import type { Rules } from '../../../scheduler/dependences.ts';
+import type { Executable } from '../../elf/executable.ts';
+import { fetchFrom } from '../../elf/image.ts';
+import { UserError } from '../../support/errors.ts';
+import { following, mayFallThrough, Program } from '../analysis/program.ts';
+import type { Block } from '../blocks.ts';
+import { differenceBetween } from './equivalence.ts';
+
+const waysOn = (instruction: Instruction): (number | undefined)[] => [
+  ...(instruction.transfer ? [instruction.transfer.target] : []),
+  ...(mayFallThrough(instruction) ? [following(instruction)] : []),
+];
+
+/** Follows every path from some addresses until it writes the register. An unknown address may read it. */
+function isDeadFrom(program: Program, starts: (number | undefined)[], register: number): boolean {
+  const pending = new Set(starts);
+  const sets = ({ guard, effects }: Instruction): boolean =>
+    !guard && effects.some((effect) => effect.kind === 'set' && effect.register.index === register);
+  const isBlind = (it?: Instruction): it is Instruction =>
+    !!it && !it.isBarrier && !it.reads.includes(register);
+  for (const address of pending) {
+    const instruction = address === undefined ? undefined : program.instructionAt(address);
+    if (!isBlind(instruction)) return false;
+    if (sets(instruction)) continue;
+    const delaySlot = instruction.transfer?.delaySlot;
+    if (delaySlot) {
+      const slot = program.instructionAt(instruction.address + instruction.size);
+      if (!isBlind(slot)) return false;
+      if (delaySlot === 'always' && sets(slot)) continue;
+    }
+    for (const next of waysOn(instruction)) pending.add(next);
+  }
+  return true;
+}
+
+export interface Rewritten {
+  readonly bytes: Uint8Array;
+  /** From the new address of each instruction that moved to its old one. */
+  readonly originalAddress: ReadonlyMap<number, number>;
+}
+
+export function checkBlocks(
+  executable: Executable,
+  { bytes, originalAddress }: Rewritten,
+  blocks: readonly Block[],
+  { keepMemoryOrder }: Pick<Rules, 'keepMemoryOrder'>,
+): void {
+  const { elf, isa, symbols } = executable;
+  const program = new Program(executable);
+  const fetch = fetchFrom({ ...elf, bytes });
+
+  function differenceIn(block: Block): string | undefined {
+    const byAddress = new Map(block.map((instruction) => [instruction.address, instruction]));
+    const [first, last] = [block[0], block[block.length - 1]];
+    const placed = [];
+    for (let { address } = first; address < last.address + last.size;) {
+      const original = byAddress.get(originalAddress.get(address) ?? address);
+      if (!original) return `nothing of the block is meant to be at ${hex(address)}`;
+      const meansTheSame = fetch(address, original.size as 2 | 4) === original.word && !original.readsPc;
+      const instruction = meansTheSame ? original : isa.decode(fetch, address);
+      if (!instruction) return `no instruction is at ${hex(address)}`;
+      placed.push({ original, instruction });
+      address += instruction.size;
+    }
+    const exit = block.find(({ transfer }) => transfer) ?? last;
+    const isSlotOutside = last.transfer?.delaySlot !== undefined;
+    return differenceBetween(block, placed, {
+      isa,
+      keepMemoryOrder,
+      beginsInSlot: program.instructionAt(first.address - first.size)?.transfer?.delaySlot !== undefined,
+      isDead: (register) => !isSlotOutside && isDeadFrom(program, waysOn(exit), register),
+    });
+  }
+
+  for (const block of blocks) {
+    const difference = differenceIn(block);
+    if (difference === undefined) continue;
+    const place = symbols.describe(block[0].address);
+    throw new UserError(
+      `the new order of the block at ${place} failed its check, so nothing is kept: ${difference}`,
+    );
+  }
+}

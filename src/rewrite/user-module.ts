@@ -1,0 +1,85 @@
+/** A heuristic from a user's own JavaScript module. Nothing that it returns is trusted. */
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { hex } from '../../isa/hart.ts';
+import type { Isa } from '../../isa/instruction.ts';
+import { ALONE, timeIn } from '../../scheduler/cost.ts';
+import { toggle } from '../../scheduler/heuristic.ts';
+import { brokenEdge, type Graph, type Node, type Order } from '../../scheduler/graph.ts';
+import { graphOf, placedIn, type Scheduler } from '../../scheduler/scheduler.ts';
+import type { Target } from '../../scheduler/target.ts';
+import { describeError, UserError } from '../support/errors.ts';
+import { readBytes } from '../support/files.ts';
+
+/** The second argument of a module's function. */
+export interface MachineView extends Pick<Target, 'units'> {
+  /** The mean time of some nodes in this order, from an idle machine. */
+  time(order: Order): number;
+}
+
+type UsersFunction = (graph: Graph, machine: MachineView) => unknown;
+
+const LARGEST_MODULE = 64 * 2 ** 20;
+
+const firstLine = (error: unknown): string => describeError(error).split('\n')[0];
+
+const describe = ({ instruction }: Node): string =>
+  `"${instruction.text().replace('\t', ' ')}" at ${hex(instruction.address)}`;
+
+/** What is wrong with an answer, if anything. */
+function faultIn(answer: unknown, graph: Graph, isa: Isa): string | undefined {
+  if (!Array.isArray(answer)) return "it must return an array of the graph's nodes";
+  const unused = new Set(graph.nodes);
+  for (const node of answer) {
+    if (!graph.nodes.includes(node)) return "its order holds something that is not one of the graph's nodes";
+    if (!unused.delete(node)) return `its order repeats ${describe(node)}`;
+  }
+  const [missing] = unused;
+  if (missing) return `its order leaves out ${describe(missing)}`;
+  const edge = brokenEdge(graph, answer);
+  if (!edge) return undefined;
+  const through = 'register' in edge ? ` through ${isa.registers[edge.register].name}` : '';
+  const [from, to] = [edge.from, edge.to].map((index) => describe(graph.nodes[index]));
+  return `its order breaks the ${edge.kind} dependence${through} from ${from} to ${to}`;
+}
+
+async function functionIn(path: string): Promise<UsersFunction> {
+  // This gives a missing file its usual message.
+  readBytes(path, LARGEST_MODULE);
+  const exported: { default?: unknown } = await import(pathToFileURL(resolve(path)).href).catch((error) => {
+    throw new UserError(`cannot load the scheduler ${path}: ${firstLine(error)}`);
+  });
+  if (typeof exported.default === 'function') return exported.default as UsersFunction;
+  throw new UserError(`${path} must have a function from a graph to an order as its default export`);
+}
+
+export async function loadScheduler(path: string): Promise<Scheduler> {
+  const order = await functionIn(path);
+  return {
+    options: { rename: toggle(false) },
+    arrange(piece, setup) {
+      const graph = graphOf(piece, setup);
+      const refusal = (reason: string): UserError =>
+        new UserError(`${path} failed on the block at ${hex(piece.instructions[0].address)}: ${reason}`);
+      const time = (nodes: Order): number =>
+        timeIn(
+          setup.cost,
+          ALONE,
+          nodes.map(({ instruction }) => instruction),
+        );
+      let answer: unknown;
+      try {
+        // It may sort or empty the lists that it is given.
+        answer = order(
+          { nodes: [...graph.nodes], edges: [...graph.edges] },
+          { units: setup.target.units, time },
+        );
+      } catch (error) {
+        throw refusal(firstLine(error));
+      }
+      const fault = faultIn(answer, graph, setup.rules.isa);
+      if (fault) throw refusal(fault);
+      return { placed: placedIn(answer as Order, piece) };
+    },
+  };
+}

@@ -1,0 +1,42 @@
+import type { Moment, Stepper } from '../../../scheduler/cost.ts';
+import type { PlainMachine } from './plain.ts';
+import { NO_HISTORY, type History, type Slotting } from './slotting.ts';
+
+class Stop implements Moment {
+  constructor(
+    readonly now: number,
+    readonly ticks: number,
+    readonly state: readonly number[],
+    readonly history: History,
+  ) {}
+
+  get key(): string {
+    const { tracked, transfer } = this.history;
+    // Most of a state is zeros, which stand for what is long past.
+    let key = `${tracked} ${transfer?.taken} ${this.state.length}`;
+    this.state.forEach((value, at) => value !== 0 && (key += ` ${at}:${value}`));
+    return key;
+  }
+}
+
+export function stepperOf<Slot>(
+  machine: PlainMachine<Slot>,
+  slotting: Slotting<Slot>,
+  inUnits: (ticks: number) => number,
+): Stepper {
+  const { timer } = machine;
+  return {
+    idle: new Stop(0, 0, machine.idle, NO_HISTORY),
+    after({ ticks, state, history }: Stop, executed) {
+      const slotted = slotting.of(executed, history);
+      timer.restore(state);
+      machine.advance(slotted, 0);
+      const then = ticks + timer.now();
+      return new Stop(inUnits(then), then, timer.save(), slotted);
+    },
+    finish({ ticks, state }: Stop) {
+      timer.restore(state);
+      return inUnits(ticks + timer.drain());
+    },
+  };
+}

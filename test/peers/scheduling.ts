@@ -1,0 +1,39 @@
+/** Every scheduler's version of a program, made cheaply: these tests are the dearest that we run. */
+import type { Scheduler } from '../../scheduler/scheduler.ts';
+import type { Executable } from '../../src/elf/executable.ts';
+import { chooseScheduler, reschedule, schedulerNames } from '../../src/rewrite/index.ts';
+import { costOf } from '../../src/study/cost/index.ts';
+import { rehearse } from '../../src/study/rehearsal.ts';
+import { machineOf } from '../support/simulate.ts';
+
+const PROFILED = 3_000_000;
+
+/** The searches get small budgets, and half of the schedulers rename. */
+const options: Record<string, Record<string, unknown>> = {
+  list: { rename: true },
+  rebello: { rename: true },
+  optimal: { steps: 30 },
+  guided: { effort: 0.02 },
+};
+
+/** A run cannot tell whether code that it never reaches was scheduled well, and that is most of a C library. */
+const confinedTo = (reached: Set<number>, scheduler: Scheduler): Scheduler => ({
+  ...scheduler,
+  arrange: (piece, setup) =>
+    reached.has(piece.instructions[0].address)
+      ? scheduler.arrange(piece, setup)
+      : { placed: piece.instructions.map((instruction) => ({ original: instruction, instruction })) },
+});
+
+export async function* everySchedule(executable: Executable, names = schedulerNames) {
+  const machine = await machineOf('micronet');
+  const aim = { target: machine.target, cost: costOf(machine, executable.isa) };
+  const recording = rehearse(executable, ['test'], PROFILED);
+  const steps = [...new Set(recording.trace)].flatMap(recording.step);
+  const reached = new Set(steps.map(({ instruction }) => instruction.address));
+  for (const name of names) {
+    const chosen = await chooseScheduler(name, options[name] ?? {});
+    const request = { ...chosen, ...aim, scheduler: confinedTo(reached, chosen.scheduler) };
+    yield { name, ...reschedule(executable, request, chosen.scheduler.isGuided ? recording : undefined) };
+  }
+}
