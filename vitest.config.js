@@ -11,7 +11,7 @@ export default defineConfig({
     projects: [
       project('unit', 'unit', 120_000),
       project('peers', 'peers', 600_000, { CSMITH_SEEDS: '3' }),
-      project('long', 'peers', 600_000, { CSMITH_SEEDS: '30' }),
+      project('long', 'peers', 600_000, { CSMITH_SEEDS: '30', EVERY_PRESET: 'yes' }),
     ],
   },
 });

@@ -14,8 +14,10 @@ import { stationsOf, type Given } from './parameters.ts';
 
 function logicByStage(technology: Technology, depth: number): number[] {
   const { fetch, decode, read, execute, memory, write } = worstSteps(technology);
-  if (depth === 5) return [fetch, decode + read, execute, memory, write];
-  if (depth === 3) return [fetch, decode + read + execute, memory + write];
+  // In so few stages, the registers are read while the instruction is decoded.
+  const operands = Math.max(decode, read);
+  if (depth === 5) return [fetch, operands, execute, memory, write];
+  if (depth === 3) return [fetch, operands + execute, memory + write];
   const share = ticks(sum([fetch, decode, read, execute, memory, write]) / depth) / TICKS_PER_UNIT;
   return Array<number>(depth).fill(share);
 }
