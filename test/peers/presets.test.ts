@@ -1,16 +1,17 @@
-/** Whole programs on every preset. The long run takes the full product, and the short one a slice of it. */
+/** Whole programs on every preset. Each runs one program for each ISA or, in the long run, all of them. */
 import { test } from 'vitest';
 import { isas } from '../../isa/index.ts';
 import { presetNames } from '../../src/study/machine.ts';
 import { bundledPrograms } from '../../src/study/program.ts';
 import { expectPresetsRun } from '../support/presets.ts';
 
-const programs = bundledPrograms.flatMap(({ name }) => Object.keys(isas).map((isa) => `${name}@${isa}`));
+const presetsFor = (turn: number) =>
+  presetNames().filter((_, at) => process.env.EVERY_PRESET || (at + turn) % bundledPrograms.length === 0);
 
-const presetsFor = (index: number) =>
-  presetNames().filter((_, at) => process.env.EVERY_PRESET || at % programs.length === index);
+const cases = Object.keys(isas).flatMap((isa, shift) =>
+  bundledPrograms.map(({ name }, index) => [`${name}@${isa}`, presetsFor(index + shift)] as const),
+);
 
-test.each(programs.map((program, index) => [program, presetsFor(index)] as const))(
-  '%s runs to its end on each of its presets',
-  (program, presets) => expectPresetsRun(program, presets, { args: ['1'] }),
+test.each(cases)('%s runs to its end on each of its presets', (program, presets) =>
+  expectPresetsRun(program, presets, { args: ['1'] }),
 );

@@ -1,8 +1,7 @@
 /** The model that follows from a counterflow processor's parameters. */
 import type { OperationKind } from '../../../isa/instruction.ts';
 import { grantDelay } from '../components.ts';
-import { anyRandom, ticks, TICKS_PER_UNIT, toDelay, type Delay } from '../delay.ts';
-import type { DelaySpec } from '../distribution.ts';
+import { anyRandom, meanOf, ticks, toDelay, type Delay } from '../delay.ts';
 import type { Context, Design } from '../family.ts';
 import { memoryFrom, memoryOf } from '../memory/index.ts';
 import type { Model } from '../model.ts';
@@ -53,8 +52,6 @@ function mutexOf({ mutex, gateDelay }: Parameters): Mutex | undefined {
   if (mutex === 'ideal') return undefined;
   return { gateDelay: ticks(gateDelay), excess: ticks(gateDelay * (grantDelay(mutex) - grantDelay('arc'))) };
 }
-
-const meanOf = (spec: DelaySpec): number => toDelay(spec).mean / TICKS_PER_UNIT;
 
 export function counterflowModel(given: Parameters, context: Context, watcher?: Watcher): Model<Slot> {
   const { variant, width, packetWidth, queue, window, ties } = given;

@@ -3,14 +3,13 @@ import mapValues from 'lodash/mapValues.js';
 import * as z from 'zod';
 import { cElementStyles } from '../components.ts';
 import { ticks } from '../delay.ts';
-import { delaySchema, duration } from '../distribution.ts';
-import { delay, ownClockParameters, parameter, TIME } from '../family.ts';
+import { delaySchema } from '../distribution.ts';
+import { delay, lasting, ownClockParameters, parameter, TIME } from '../family.ts';
 import { memoryFrom, memoryParameters } from '../memory/index.ts';
 import { memoryNames, powerOfTwo } from '../memory/parameters.ts';
 import { predictorParameter } from '../predictor.ts';
 import { periodsIn, worst, worstLongOperations, worstSteps, type Technology } from '../technology.ts';
 
-const lasting = (description: string): z.ZodNumber => parameter(duration, description, TIME);
 const cycles = (description: string): z.ZodInt => parameter(z.int().min(1).max(1e4), description, 'cycles');
 const factor = z.number().positive().max(1000);
 const blocks = z.int().min(1).max(1024);
@@ -73,7 +72,17 @@ const fields = z.strictObject({
 export type Given = z.infer<typeof fields>;
 
 /** The delays that decide the time. */
-export const timed = ['min', 'add', 'branch', 'l1', 'external', 'device', 'restart', 'fill', 'l2Miss'] as const;
+export const timed = [
+  'min',
+  'add',
+  'branch',
+  'l1',
+  'external',
+  'device',
+  'restart',
+  'fill',
+  'l2Miss',
+] as const;
 
 export const schema = fields
   .refine(({ min }) => worst(min) > 0, { path: ['min'], message: 'must be more than zero' })

@@ -1,8 +1,12 @@
+/** Each preset meets one ISA here, and every ISA in test/peers. */
 import { test } from 'vitest';
 import { isas } from '../../../isa/index.ts';
 import { presetNames } from '../../../src/study/machine.ts';
 import { expectPresetsRun } from '../../support/presets.ts';
 
-test.each(Object.keys(isas))('every preset runs the start of a program for %s', (isa) =>
-  expectPresetsRun(`mixed@${isa}`, presetNames(), { maxInstructions: 500 }),
-);
+const names = Object.keys(isas);
+
+test.each(names)('presets of every family run the start of a program for %s', (isa) => {
+  const presets = presetNames().filter((_, at) => names[at % names.length] === isa);
+  return expectPresetsRun(`mixed@${isa}`, presets, { maxInstructions: 500 });
+});

@@ -18,7 +18,10 @@ async function expectRoundTrip(name: string, technology?: string) {
   const machine = await machineWith(name, {}, technology);
   const text = machineFile(machine);
   const again = await machineWith(file('printed/machine.yaml', text));
-  expect([again.parameters, again.technology?.values]).toEqual([machine.parameters, machine.technology?.values]);
+  expect([again.parameters, again.technology?.values]).toEqual([
+    machine.parameters,
+    machine.technology?.values,
+  ]);
   expect(machineFile(again)).toBe(text);
   return text;
 }
@@ -65,7 +68,9 @@ describe('changes', () => {
   test('go to the machines that have the key, and one must', async () => {
     const [micronet, keyring] = await resolveMachines(['micronet', 'keyring'], [{ key: 'nAU', value: 2 }]);
     expect([micronet!.parameters.nAU, keyring!.parameters.nAU]).toEqual([2, undefined]);
-    await expect(resolveMachines(['keyring', 'pipeline'], [{ key: 'nAU', value: 2 }])).rejects.toThrow(/unknown parameter nAU/);
+    await expect(resolveMachines(['keyring', 'pipeline'], [{ key: 'nAU', value: 2 }])).rejects.toThrow(
+      /unknown parameter nAU/,
+    );
   });
 });
 
@@ -75,8 +80,13 @@ test.each([
   ['extends: micronet:sotello', /bad.yaml:1: unknown preset .* did you mean micronet:sotelo\?/],
   ['extends: micronet\nhits: 2', /bad.yaml:2: unknown parameter hits .* did you mean hit\?/],
   ['extends: micronet\n\nhit: -2', /bad.yaml:3: parameter hit .* no less than 0/],
-  ['extends: micronet\nhit: { distribution: uniform, min: 3, max: 2 }', /:2: parameter hit .* min above its max/],
+  [
+    'extends: micronet\nhit: { distribution: uniform, min: 3, max: 2 }',
+    /:2: parameter hit .* min above its max/,
+  ],
   ['extends: micronet\ntechnology: generik', /bad.yaml:2: unknown technology .* did you mean generic\?/],
   ['extends: micronet\ntechnology: { extends: generic, add: fast }', /:2: parameter add of the technology/],
   ['extends: micronet:rebello-9\ntechnology: generic', /rebello-9 cannot be built in a common technology/],
-])('the file %j is refused', (text, message) => expect(machineWith(file('bad.yaml', text))).rejects.toThrow(message));
+])('the file %j is refused', (text, message) =>
+  expect(machineWith(file('bad.yaml', text))).rejects.toThrow(message),
+);

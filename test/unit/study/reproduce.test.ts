@@ -6,11 +6,18 @@ import { hasFailed, paperNames, reproduce, type Row } from '../../../src/study/r
 import { papers } from '../../../src/study/reproduce/papers.ts';
 import { unclocked } from '../../support/cli.ts';
 
-test.each(paperNames())('each claim of %s has its own id and a criterion, and is checked if it can be', async (name) => {
-  const { claims } = (await papers[name]()).paper;
-  expect(new Set(claims.map(({ id }) => id)).size).toBe(claims.length);
-  expect(claims.filter(({ criterion, standing, check }) => !criterion || (!check && standing !== 'not-reproducible'))).toEqual([]);
-});
+test.each(paperNames())(
+  'each claim of %s has its own id and a criterion, and is checked if it can be',
+  async (name) => {
+    const { claims } = (await papers[name]()).paper;
+    expect(new Set(claims.map(({ id }) => id)).size).toBe(claims.length);
+    expect(
+      claims.filter(
+        ({ criterion, standing, check }) => !criterion || (!check && standing !== 'not-reproducible'),
+      ),
+    ).toEqual([]);
+  },
+);
 
 test.each([
   ['datta', []],
@@ -28,7 +35,10 @@ test('a row that needs a benchmark stays empty until it is given', async () => {
   const figureOf = async (programs = {}) =>
     (await reproduce('fiorentino', programs)).rows.find(({ id }) => id.endsWith('coremark-order'));
   expect(await figureOf()).toMatchObject({ ours: null, holds: null });
-  expect(await figureOf({ coremark: loadProgram('crc') })).toMatchObject({ ours: 'synv, keyv661, keyv362', holds: true });
+  expect(await figureOf({ coremark: loadProgram('crc') })).toMatchObject({
+    ours: 'synv, keyv661, keyv362',
+    holds: true,
+  });
 });
 
 describe('a miss', () => {
@@ -37,17 +47,27 @@ describe('a miss', () => {
 
   test('is found by the stated criterion', async () => {
     const claim = (ours: number) => figureClaim(facts, withinPercent(10), async () => ours);
-    expect([await claim(220).check!({}), await claim(179).check!({})]).toMatchObject([{ holds: true }, { holds: false }]);
+    expect([await claim(220).check!({}), await claim(179).check!({})]).toMatchObject([
+      { holds: true },
+      { holds: false },
+    ]);
   });
 
   test('is shown with its error, and again at the end', () => {
-    expect(paperReport({ name: 'ours', citation: '', rows: [row] })).toMatch(/speed +200 +150 +-25.0% +trend +NO/);
+    expect(paperReport({ name: 'ours', citation: '', rows: [row] })).toMatch(
+      /speed +200 +150 +-25.0% +trend +NO/,
+    );
     expect(summaryReport([row])).toContain('Missed: speed');
   });
 
   test('is a failure only for an exact result', () => {
     const standings = ['exact', 'trend', 'fitted', 'not-reproducible'] as const;
-    expect(standings.map((standing) => hasFailed([{ ...row, standing }]))).toEqual([true, false, false, false]);
+    expect(standings.map((standing) => hasFailed([{ ...row, standing }]))).toEqual([
+      true,
+      false,
+      false,
+      false,
+    ]);
   });
 });
 
@@ -57,7 +77,13 @@ describe('the command', () => {
     const { schema, rows } = JSON.parse(stdout);
     expect([schema, status]).toEqual([1, 0]);
     expect(rows[0]).toEqual({
-      ...{ id: 'datta/clocked-mips', paper: 'datta', result: expect.any(String), published: 67.4, ours: 67.385 },
+      ...{
+        id: 'datta/clocked-mips',
+        paper: 'datta',
+        result: expect.any(String),
+        published: 67.4,
+        ours: 67.385,
+      },
       ...{ standing: 'fitted', criterion: expect.any(String), holds: true },
     });
     expect(stderr).toContain('proves nothing');
@@ -67,6 +93,10 @@ describe('the command', () => {
     ['reproduce rebelo', /unknown paper rebelo: did you mean rebello\?/],
     ['reproduce --program coremarc=crc', /unknown benchmark coremarc: did you mean coremark\?/],
   ])('%s is refused', (words, message) => {
-    expect(unclocked(words)).toMatchObject({ stdout: '', stderr: expect.stringMatching(message), status: 125 });
+    expect(unclocked(words)).toMatchObject({
+      stdout: '',
+      stderr: expect.stringMatching(message),
+      status: 125,
+    });
   });
 });
