@@ -10,7 +10,10 @@ function orderOf(times: number[], seed?: number) {
 
 describe('the event queue', () => {
   it('gives what a stable sort would, however adding and taking are mixed', () => {
-    const steps = fc.array(fc.option(fc.nat(6), { freq: 3 }), { maxLength: 600, size: 'max' });
+    const steps = fc.array(fc.option(fc.oneof(fc.nat(6), fc.nat(400)), { freq: 3 }), {
+      maxLength: 600,
+      size: 'max',
+    });
     const property = fc.property(steps, (delays) => {
       const queue = new EventQueue();
       const sorted: [time: number, event: number][] = [];
