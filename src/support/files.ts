@@ -3,21 +3,43 @@ import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describeError, UserError } from './errors.ts';
 
-export function readBytes(path: string, mostBytes: number): Buffer {
-  let size: number;
+const PIPE_CHUNK = 2 ** 16;
+
+/** A pipe or a device has no size to ask for, and may have no end. */
+function readUpTo(path: string, mostBytes: number): Buffer | undefined {
+  const file = fs.openSync(path, 'r');
   try {
-    const stats = fs.statSync(path);
-    size = stats.isCharacterDevice() ? Infinity : stats.size;
-    if (size <= mostBytes) return fs.readFileSync(path);
+    const stats = fs.fstatSync(file);
+    if (stats.isFile()) return stats.size <= mostBytes ? fs.readFileSync(file) : undefined;
+    const buffer = Buffer.alloc(PIPE_CHUNK);
+    const chunks: Buffer[] = [];
+    for (let size = 0; size <= mostBytes;) {
+      const length = fs.readSync(file, buffer);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(Buffer.from(buffer.subarray(0, length)));
+      size += length;
+    }
+    return undefined;
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
+export function readBytes(path: string, mostBytes: number): Buffer {
+  let bytes: Buffer | undefined;
+  try {
+    bytes = readUpTo(path, mostBytes);
   } catch (error) {
     throw new UserError(`cannot read ${path}: ${describeError(error)}`);
   }
+  if (bytes) return bytes;
   throw new UserError(`${path} is larger than the limit of ${mostBytes / 2 ** 20} MiB`);
 }
 
 const LARGEST_TEXT = 16 * 2 ** 20;
 
-export const readText = (path: string): string => decodeText(readBytes(path, LARGEST_TEXT));
+export const readText = (path: string, mostBytes = LARGEST_TEXT): string =>
+  decodeText(readBytes(path, mostBytes));
 
 /** UTF-8 or UTF-16. Bytes of another code page, as in a comment, become replacement characters. */
 export function decodeText(bytes: Uint8Array): string {
