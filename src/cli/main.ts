@@ -6,6 +6,7 @@ import { VERSION } from '../support/package.ts';
 import { addCompare } from './compare.ts';
 import { addDisasm } from './disasm.ts';
 import { addMachines } from './machines.ts';
+import { addNetwork } from './network.ts';
 import { Status } from './outputs.ts';
 import { addPrograms } from './programs.ts';
 import { addReproduce } from './reproduce.ts';
@@ -20,6 +21,7 @@ const commands = [
   addSchedule,
   addSearch,
   addReproduce,
+  addNetwork,
   addMachines,
   addPrograms,
   addDisasm,

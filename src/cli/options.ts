@@ -48,11 +48,16 @@ export const withSettings = (command: Command): Command =>
     repeated,
   );
 
+export function splitSetting(flag: string, setting: string): [key: string, value: string] {
+  const [, key, value] = /^([^=]+)=(.*)$/s.exec(setting) ?? [];
+  if (!key) throw new UserError(`${flag} takes key=value, not ${setting}`);
+  return [key.trim(), value];
+}
+
 export function parseSettings(flag: string, settings: readonly string[] = []): Promise<Change[]> {
   const parse = async (setting: string): Promise<Change> => {
-    const [, key, value] = /^([^=]+)=(.*)$/s.exec(setting) ?? [];
-    if (!key) throw new UserError(`${flag} takes key=value, not ${setting}`);
-    return { key: key.trim(), value: await parseValue(value, `${flag} ${key}`) };
+    const [key, value] = splitSetting(flag, setting);
+    return { key, value: await parseValue(value, `${flag} ${key}`) };
   };
   return Promise.all(settings.map(parse));
 }

@@ -1,4 +1,5 @@
 /** A paper's published results, each with the means to check it. */
+import round from 'lodash/round.js';
 import type { Program } from '../program.ts';
 
 export type Standing =
@@ -37,3 +38,9 @@ export interface Paper {
   readonly citation: string;
   readonly claims: readonly Claim[];
 }
+
+/** It holds if ours is within a share of the published figure. */
+export const near = (ours: number, published: number, share: number): Finding => ({
+  ours: round(ours, ours < 10 ? 3 : 1),
+  holds: Math.abs(ours / published - 1) <= share,
+});

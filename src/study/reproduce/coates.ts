@@ -4,7 +4,7 @@ import meanBy from 'lodash/meanBy.js';
 import round from 'lodash/round.js';
 import times from 'lodash/times.js';
 import { ZEKE, zekeThroughput } from '../../machines/counterflow/zeke.ts';
-import type { Claim, Finding, Paper } from './claim.ts';
+import { near, type Claim, type Finding, type Paper } from './claim.ts';
 
 const HALF_FULL = ZEKE.stages / 2;
 const ADDRESSES = 4;
@@ -22,11 +22,6 @@ const worst = (): number => rate(HALF_FULL, HALF_FULL, true);
 
 /** In gate delays, for each of `rings` rings that share a rate. */
 const cycleOf = (total: number, rings: number): number => (rings * 1000) / total / ZEKE.nsPerGate;
-
-const near = (ours: number, published: number, share: number): Finding => ({
-  ours: round(ours, 1),
-  holds: Math.abs(ours / published - 1) <= share,
-});
 
 function within(
   share: number,

@@ -5,17 +5,21 @@ import type { Paper } from './claim.ts';
 export const papers: Readonly<Record<string, () => Promise<{ readonly paper: Paper }>>> = {
   childers: () => import('./childers.ts'),
   coates: () => import('./coates.ts'),
+  cowan: () => import('./cowan.ts'),
   datta: () => import('./datta.ts'),
   dean: () => import('./dean.ts'),
   fiorentino: () => import('./fiorentino.ts'),
   furushima: () => import('./furushima.ts'),
+  gilla: () => import('./gilla.ts'),
   korver: () => import('./korver.ts'),
   mallon: () => import('./mallon.ts'),
   moore: () => import('./moore.ts'),
   nielsen: () => import('./nielsen.ts'),
   rebello: () => import('./rebello.ts'),
+  roncken: () => import('./roncken.ts'),
   sotelo: () => import('./sotelo.ts'),
   suryadevara: () => import('./suryadevara.ts'),
   trudeau: () => import('./trudeau.ts'),
+  wuu: () => import('./wuu.ts'),
   // One line for each paper.
 };

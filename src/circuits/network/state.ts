@@ -1,0 +1,75 @@
+/** All that changes as a network runs, and what can be told from it. */
+import { NOBODY, Trait, type Layout } from './layout.ts';
+
+/** Under `step`, an action's go falls again when its joint has acted. */
+export const Go = { low: 0, high: 1, step: 2 } as const;
+
+export class State {
+  // By link. The acting end sees a change at once, as an Infinity; the far end sees it at the time given.
+  readonly fullAt: Float64Array;
+  readonly emptyAt: Float64Array;
+  /** Draining leaves it in place. */
+  readonly data: bigint[];
+  /** When the item left its source; -Infinity if it came from none. */
+  readonly sentAt: Float64Array;
+
+  // By action.
+  readonly go: Uint8Array;
+
+  // By joint.
+  readonly freeAt: Float64Array;
+  /** The action that holds its mutex, from `grantAt` on. */
+  readonly owner: Int32Array;
+  readonly grantAt: Float64Array;
+  readonly lastOwner: Int32Array;
+
+  constructor(private readonly layout: Layout) {
+    const { links, joints } = layout.network;
+    this.fullAt = new Float64Array(links.length).fill(Infinity);
+    this.emptyAt = new Float64Array(links.length).fill(-Infinity);
+    this.data = links.map(() => 0n);
+    this.sentAt = new Float64Array(links.length).fill(-Infinity);
+    this.go = new Uint8Array(layout.test.length).fill(Go.high);
+    this.freeAt = new Float64Array(joints.map(({ supply }) => supply?.timeOf(0) ?? -Infinity));
+    this.owner = new Int32Array(joints.length).fill(NOBODY);
+    this.grantAt = new Float64Array(joints.length);
+    this.lastOwner = layout.firstAction.slice(1).map((end) => end - 1);
+  }
+
+  /** When the links of its guard will all be as it needs them: Infinity if that is not yet known. */
+  readyAt(action: number): number {
+    const full = this.itemsAt(action);
+    const empty = this.spacesAt(action);
+    return full > empty ? full : empty;
+  }
+
+  itemsAt(action: number): number {
+    const { firstPort, firstOutput } = this.layout;
+    return this.latest(this.fullAt, firstPort[action], firstOutput[action]);
+  }
+
+  spacesAt(action: number): number {
+    const { firstPort, firstOutput } = this.layout;
+    return this.latest(this.emptyAt, firstOutput[action], firstPort[action + 1]);
+  }
+
+  /** Whether its test holds. The links that it reads must have been filled. */
+  passes(joint: number, action: number): boolean {
+    const { traits, test } = this.layout;
+    return (traits[joint] & Trait.tests) === 0 || test[action]?.(this.data) !== 0n;
+  }
+
+  /** When it asks its joint's mutex, whatever the state of its output. */
+  requestAt(joint: number, action: number): number {
+    const time = this.itemsAt(action);
+    return time < Infinity && this.passes(joint, action) ? time : Infinity;
+  }
+
+  private latest(times: Float64Array, firstPort: number, endPort: number): number {
+    const { link } = this.layout;
+    let latest = -Infinity;
+    for (let port = firstPort; port < endPort; port++)
+      if (times[link[port]] > latest) latest = times[link[port]];
+    return latest;
+  }
+}

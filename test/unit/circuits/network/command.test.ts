@@ -1,0 +1,67 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { networkReport } from '../../../../src/report/network.ts';
+import { papers } from '../../../../src/study/reproduce/papers.ts';
+import { jsonOf, unclocked } from '../../../support/cli.ts';
+import { scratchFolder } from '../../../support/tools.ts';
+import { exampleText, run } from './support.ts';
+
+const cwd = scratchFolder();
+
+function network(text: string, flags = '') {
+  writeFileSync(join(cwd, 'n.net'), text);
+  return unclocked(`network n.net ${flags}`.trim(), { cwd });
+}
+
+describe('unclocked network', () => {
+  it('writes JSON, under the settings and the end that it is given', () => {
+    const result = jsonOf('network examples/networks/drafting.net --set fwd=12 --until 20400');
+    expect(result).toMatchObject({ schema: 1, stop: 'until', unit: 'gd', time: 20400 });
+    expect(result.joints['clamped.5']).toMatchObject({ actions: 300, throughput: 3 / (17 * 12) });
+  });
+
+  it('says how to raise the limit that stops an endless run', () => {
+    const { status, stdout, stderr } = network('ring r links=4 items=1', '--max-actions 5000');
+    expect([status, stderr]).toEqual([124, expect.stringMatching(/limit of 5,000 actions.*--max-actions/)]);
+    expect(stdout).toMatch(/actions +5,000/);
+  });
+
+  it('explains a deadlock', () => {
+    const { status, stderr } = network('ring r links=2 items=2');
+    expect([status, stderr]).toEqual([
+      125,
+      'unclocked: deadlock at 0 gd: link r.0 is FULL, and r.0 lacks r.1 EMPTY\n',
+    ]);
+  });
+
+  it('gives one line for a mistake, and writes nothing', () => {
+    const { status, stderr } = network('\nsource s -> loose', '--json out.json');
+    expect([status, stderr]).toEqual([
+      125,
+      'unclocked: n.net:2:13: link loose has no receiver: no joint drains it\n',
+    ]);
+    expect(existsSync(join(cwd, 'out.json'))).toBe(false);
+  });
+});
+
+describe('the report', () => {
+  it("gives each canopy's peak", () =>
+    expect(networkReport(run(exampleText('canopy')))).toMatch(
+      /even +zero +20 +12 +0.1\n +slow +zero +20 +9 to 14 +0.06667/,
+    ));
+
+  it("gives the Weaver's rates per nanosecond, and its power", () => {
+    const report = networkReport(run(exampleText('weaver')));
+    expect(report).toMatch(/w\.9 +40 +24 +6 +4,000\n/);
+    expect(report).toMatch(/w\.4 +checker +48 +27 to 30 +5\.495 +463\.1/);
+  });
+});
+
+it.each(['cowan', 'gilla', 'roncken', 'wuu'])('bears out what %s published', async (name) => {
+  const { claims } = (await papers[name]()).paper;
+  for (const { id, standing, check } of claims) {
+    const finding = await check?.({});
+    expect([id, finding?.holds ?? null]).toEqual([id, standing === 'not-reproducible' ? null : true]);
+  }
+});
