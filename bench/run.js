@@ -6,6 +6,7 @@ import meanBy from 'lodash/meanBy.js';
 import memoize from 'lodash/memoize.js';
 import { cases, qemuFor } from './cases.js';
 import { pinning, timeOther, timeOurs } from './measure.js';
+import { measureNetworks } from './networks.js';
 
 const QEMU_INSTRUCTIONS = 5e9;
 const MOST_MEGABYTES = 300;
@@ -63,9 +64,9 @@ function measureGrowth({ name, flags, billions }) {
 }
 
 const wanted = process.argv.slice(2);
-const unknown = wanted.find((name) => !cases.some((known) => known.name === name));
-if (unknown)
-  throw new Error(`unknown case ${unknown}: choose from ${cases.map(({ name }) => name).join(', ')}`);
+const names = [...cases.map(({ name }) => name), 'networks'];
+const unknown = wanted.find((name) => !names.includes(name));
+if (unknown) throw new Error(`unknown case ${unknown}: choose from ${names.join(', ')}`);
 const chosen = cases.filter(({ name }) => wanted.length === 0 || wanted.includes(name));
 
 console.log(
@@ -85,4 +86,5 @@ printRow(...Array(8).fill('---'));
 const held = chosen.map(measure);
 console.log();
 held.push(...chosen.filter(({ name }) => ['keyring', 'micronet'].includes(name)).map(measureGrowth));
+if (wanted.length === 0 || wanted.includes('networks')) held.push(measureNetworks());
 process.exitCode = held.includes(false) ? 1 : 0;
