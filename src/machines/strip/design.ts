@@ -25,7 +25,10 @@ function model(given: Given, { registers }: Context): Model<Slot> {
   return {
     isRandom: false,
     factor: factorOf(given),
-    followers: { ...predictionOf(given.predictor).followers, ...(hierarchy ? { hierarchy } : memory.followers) },
+    followers: {
+      ...predictionOf(given.predictor).followers,
+      ...(hierarchy ? { hierarchy } : memory.followers),
+    },
     slotsOf(retired, outcomes) {
       const slots: Slot[] = cyclesOf(retired, outcomes, given);
       if (slots.length === 0) return [];

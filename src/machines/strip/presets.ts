@@ -31,7 +31,17 @@ const mipsX: Given = {
 
 type Key = keyof Given;
 
-const always: Key[] = ['min', 'add', 'branch', 'restart', 'cElement', 'kMargin', 'multiply', 'divide', 'memory'];
+const always: Key[] = [
+  'min',
+  'add',
+  'branch',
+  'restart',
+  'cElement',
+  'kMargin',
+  'multiply',
+  'divide',
+  'memory',
+];
 const caches: Key[] = ['l0Blocks', 'l1Bytes', 'l1Ways', 'prefetch'];
 const ofStrip: Key[] = [...always, ...caches, 'l1', 'blockBytes', 'nsPerUnit'];
 

@@ -48,7 +48,8 @@ function trend(
   };
 }
 
-const rises = (values: number[]): boolean => values.every((it, index) => index === 0 || it > values[index - 1]);
+const rises = (values: number[]): boolean =>
+  values.every((it, index) => index === 0 || it > values[index - 1]);
 
 /** In L0 accesses. The thesis counts one to L1 as two, and a wait is for half of one. */
 function accessTime(counters: RunResult['counters'], ...sides: string[]): number {
@@ -110,7 +111,11 @@ export const cacheClaims: Claim[] = [
       criterion: 'least with 4 words',
     },
     'data.missRatio',
-    [shaped({ blockBytes: 8, 'l0Blocks.data': 32 }), predictive, shaped({ blockBytes: 32, 'l0Blocks.data': 8 })],
+    [
+      shaped({ blockBytes: 8, 'l0Blocks.data': 32 }),
+      predictive,
+      shaped({ blockBytes: 32, 'l0Blocks.data': 8 }),
+    ],
     ([two, four, eight]) => four < Math.min(two, eight),
   ),
   trend(
@@ -141,7 +146,8 @@ export const cacheClaims: Claim[] = [
     result: 'speed-up over a processor with pipelined caches (chapter 4)',
     published: 1.2,
     standing: 'not-reproducible',
-    criterion: 'it is (1.2 + 0.42) / (1.2 + 0.11), from figures quoted for the R4000 and R3000, which we do not model',
+    criterion:
+      'it is (1.2 + 0.42) / (1.2 + 0.11), from figures quoted for the R4000 and R3000, which we do not model',
   },
   measured(
     {

@@ -11,7 +11,8 @@ const LENGTH = 1000;
 const BLOCK_BYTES = 16;
 
 /** Table 3.2: of twenty instructions, three are branches and nine use the adder. */
-const kindAt = (index: number): Sketch['kind'] => (index % 20 < 3 ? 'branch' : index % 20 < 12 ? 'add' : 'logic');
+const kindAt = (index: number): Sketch['kind'] =>
+  index % 20 < 3 ? 'branch' : index % 20 < 12 ? 'add' : 'logic';
 
 /** In 1000 instructions: how often fetch moves to another block, and how many blocks it goes round. */
 interface Misses {
@@ -79,7 +80,8 @@ const claims: Claim[] = [
     result: 'gate delays for an instruction on MIPS-X with a dynamic clock (Table 3.2)',
     published: 37.1,
     standing: 'not-reproducible',
-    criterion: "the thesis's own formula gives 38.5, and lets a miss replace a cycle that its text says is added",
+    criterion:
+      "the thesis's own formula gives 38.5, and lets a miss replace a cycle that its text says is added",
     check: async () => ({ ours: significant(await perInstruction('mipsx-dyn', OF_MIPS_X)), holds: null }),
   },
   measured(

@@ -38,5 +38,8 @@ export async function runOn(
   changes: Record<string, unknown> = {},
 ): Promise<RunResult> {
   const [machine, scheduler] = [await machineWith(name, changes), { name: NO_SCHEDULER, options: {} }];
-  return runPoint({ program, machine, scheduler }, { args: [], seeds: [1], maxInstructions: MOST_INSTRUCTIONS });
+  return runPoint(
+    { program, machine, scheduler },
+    { args: [], seeds: [1], maxInstructions: MOST_INSTRUCTIONS },
+  );
 }

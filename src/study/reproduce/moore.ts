@@ -127,7 +127,11 @@ const claims: Claim[] = [
     {
       id: 'width',
       result: "width of the switches for a register-file ring's buses, µm (section 3.6)",
-      ...{ published: 1476, standing: 'fitted', remark: 'the preset has its six buses from this; it is not a time' },
+      ...{
+        published: 1476,
+        standing: 'fitted',
+        remark: 'the preset has its six buses from this; it is not a time',
+      },
     },
     { units: 0.5 },
     async () => REGISTER_WIDTH * Number((await machineWith('rotary:rotary-file')).parameters.buses),

@@ -20,7 +20,9 @@ const seriesOf = memoize(async (memory: MemoryParameters['memory']): Promise<Ser
   let [made, end] = [0, 0];
   for (const length of LENGTHS) {
     for (; made < length; made++)
-      end = bench.fetch(lineBytes * random.next(bytes / lineBytes) + PORT_BYTES * random.next(lineBytes / PORT_BYTES));
+      end = bench.fetch(
+        lineBytes * random.next(bytes / lineBytes) + PORT_BYTES * random.next(lineBytes / PORT_BYTES),
+      );
     series.time.push(end / length);
     series.energy.push((await bench.counters())['fetch.energy'] / 1e6);
   }
@@ -114,8 +116,11 @@ const claims: Claim[] = [
     'energy',
     async () => (await seriesOf('l1-async')).energy,
   ),
-  fitted(['energy-saved', 'energy saved over 10 k and 1 M accesses, % (Table 5.6)'], [21, 24.1], 'points', () =>
-    saved('energy'),
+  fitted(
+    ['energy-saved', 'energy saved over 10 k and 1 M accesses, % (Table 5.6)'],
+    [21, 24.1],
+    'points',
+    () => saved('energy'),
   ),
   unreproducible(
     'energy-flushed',

@@ -23,7 +23,11 @@ describe('tags', () => {
   });
 
   it('agree with lists kept in order of use, for any geometry', () => {
-    const geometries = fc.record({ sets: fc.constantFrom(1, 4), ways: fc.constantFrom(1, 2, 8), lineBytes: fc.constantFrom(8, 64) });
+    const geometries = fc.record({
+      sets: fc.constantFrom(1, 4),
+      ways: fc.constantFrom(1, 2, 8),
+      lineBytes: fc.constantFrom(8, 64),
+    });
     const accesses = fc.array(fc.tuple(fc.nat(1023), fc.nat(1)), { minLength: 100, maxLength: 100 });
     const property = fc.property(geometries, accesses, ({ sets, ways, lineBytes }, trace) => {
       const tags = new Tags({ bytes: sets * ways * lineBytes, ways, lineBytes, replacement: 'lru' });
@@ -32,7 +36,8 @@ describe('tags', () => {
         const line = Math.floor(address / lineBytes);
         const list = lists[line % sets];
         const held = list.get(line);
-        const [victim, wasDirty] = held !== undefined ? [line, 0] : list.size === ways ? [...list][0] : [-1, 0];
+        const [victim, wasDirty] =
+          held !== undefined ? [line, 0] : list.size === ways ? [...list][0] : [-1, 0];
         list.delete(victim);
         list.set(line, (held ?? 0) | written);
         return held !== undefined ? HIT : DIRTY_MISS - 1 + wasDirty;
@@ -51,7 +56,10 @@ describe('alone, with every request made at once', () => {
   ] as const)('%s gives 256 bytes of code in %d ns, for %d pJ', async (memory, time, energy) => {
     const bench = benchOf(memory);
     expect(times(32, (word) => bench.fetch(8 * word)).at(-1)).toBe(time);
-    expect(await bench.counters()).toMatchObject({ 'fetch.misses': 8, 'fetch.energy': expect.closeTo(energy, 6) });
+    expect(await bench.counters()).toMatchObject({
+      'fetch.misses': 8,
+      'fetch.energy': expect.closeTo(energy, 6),
+    });
   });
 
   it('l1-click streams faster than it answers', () => {
@@ -91,12 +99,18 @@ describe('under a machine', () => {
 
   it('two instructions share a fetch, but not across a jump', async () => {
     expect(await countersOf(straight)).toMatchObject({ 'fetch.accesses': 32, 'fetch.misses': 8 });
-    const jumping = await countersOf([{ kind: 'jump', address: 0 }, { kind: 'logic', address: 4 }]);
+    const jumping = await countersOf([
+      { kind: 'jump', address: 0 },
+      { kind: 'logic', address: 4 },
+    ]);
     expect(jumping).toMatchObject({ 'fetch.accesses': 2, 'fetch.misses': 1 });
   });
 
   it('a load that straddles two lines makes two accesses', async () => {
-    expect(await countersOf([{ kind: 'load', dataAddress: 30 }])).toMatchObject({ 'data.accesses': 2, 'data.misses': 2 });
+    expect(await countersOf([{ kind: 'load', dataAddress: 30 }])).toMatchObject({
+      'data.accesses': 2,
+      'data.misses': 2,
+    });
   });
 
   it.each([
@@ -110,7 +124,10 @@ describe('under a machine', () => {
   });
 
   it('a flush costs six cycles after a wrong prediction', async () => {
-    const run: Sketch[] = [{ kind: 'branch', taken: true, address: 0 }, { kind: 'logic', address: 8 }];
+    const run: Sketch[] = [
+      { kind: 'branch', taken: true, address: 0 },
+      { kind: 'logic', address: 8 },
+    ];
     const timeWith = async (set: object) =>
       (await timeSketches('strip', run, { memory: 'l1-sync', 'cache.flush': true, ...set })).causes.memory;
     expect((await timeWith({})) - (await timeWith({ predictor: 'perfect' }))).toBe((18 * 6) / 4);

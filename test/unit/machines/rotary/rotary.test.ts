@@ -16,7 +16,14 @@ const onRing = (ring: string, sketches: readonly Sketch[], set = {}) =>
 
 /** Every register is followed through every stage of a wide ring, with the presets' delays and chains of 8. */
 function registerByRegister(ring: string, sketches: readonly Sketch[], issue = 4) {
-  const work = { logic: ['A', 2], shift: ['A', 6], add: ['A', 11], load: ['M', 18], store: ['M', 18], branch: ['B', 11] } as const;
+  const work = {
+    logic: ['A', 2],
+    shift: ['A', 6],
+    add: ['A', 11],
+    load: ['M', 18],
+    store: ['M', 18],
+    branch: ['B', 11],
+  } as const;
   let arrivals = times(8, () => 0);
   let [dispatch, front, resolved] = [0, 0, 0];
   const [done, results]: number[][] = [[], []];
@@ -28,7 +35,9 @@ function registerByRegister(ring: string, sketches: readonly Sketch[], issue = 4
     act?.(entered);
     arrivals = arrivals.map((arrival) => arrival + 2.5);
     front = entered + 2.5;
-    done.push(Math.max(latest + 2.5, ...arrivals, act ? results.at(-1)! : 0, (done.at(-1) ?? 0) - 4 + 2.5) + 4);
+    done.push(
+      Math.max(latest + 2.5, ...arrivals, act ? results.at(-1)! : 0, (done.at(-1) ?? 0) - 4 + 2.5) + 4,
+    );
   }
   for (const { kind, reads = [], writes = [], taken } of sketches) {
     const [unit, length] = work[kind as keyof typeof work];
@@ -60,7 +69,10 @@ describe('worked examples', () => {
     ['AAMB', afterBranch(false), 4, [22, 57.5], 5, 61.5],
   ])('on the wide ring %s (%#)', async (ring, sketches, issue, results, slots, time) => {
     expect(registerByRegister(ring, sketches, issue)).toEqual({ results, slots, time });
-    expect(await onRing(ring, sketches, { issue })).toMatchObject({ time: { mean: time }, counters: { slots } });
+    expect(await onRing(ring, sketches, { issue })).toMatchObject({
+      time: { mean: time },
+      counters: { slots },
+    });
   });
 
   it.each([
@@ -70,13 +82,19 @@ describe('worked examples', () => {
     const result = await onRing('FAAAMB', EXAMPLE, { buses });
     expect(result).toMatchObject({ time: { mean }, counters: { slots }, causes: { noBus } });
     // The first and third results are the last in their rings, so each comes a detection before the end.
-    for (const [count, resultAt] of [[1, 27.5], [3, 44.5]])
+    for (const [count, resultAt] of [
+      [1, 27.5],
+      [3, 44.5],
+    ])
       expect((await onRing('FAAAMB', EXAMPLE.slice(0, count), { buses })).time.mean).toBe(resultAt + 4);
   });
 
   it('a multiply is 16 steps on successive ALUs', async () => {
     const result = await onRing('AAMB', [{ kind: 'multiply', reads: [1, 2], writes: [3] }]);
-    expect(result).toMatchObject({ time: { mean: 285 }, counters: { slots: 30, 'utilisation.A1': 1, 'utilisation.M': 0 } });
+    expect(result).toMatchObject({
+      time: { mean: 285 },
+      counters: { slots: 30, 'utilisation.A1': 1, 'utilisation.M': 0 },
+    });
   });
 
   it.each<[Sketch, number]>([
@@ -97,17 +115,33 @@ describe('worked examples', () => {
 const register = fc.nat(7);
 const operands = { reads: fc.uniqueArray(register, { maxLength: 2 }) };
 const mix = fc.oneof(
-  { weight: 5, arbitrary: fc.record({ kind: fc.constantFrom('logic', 'shift', 'add', 'add', 'load'), ...operands, writes: fc.tuple(register) }) },
+  {
+    weight: 5,
+    arbitrary: fc.record({
+      kind: fc.constantFrom('logic', 'shift', 'add', 'add', 'load'),
+      ...operands,
+      writes: fc.tuple(register),
+    }),
+  },
   fc.record({ kind: fc.constant('store' as const), ...operands }),
-  fc.record({ kind: fc.constant('branch' as const), ...operands, comparesMagnitude: fc.constant(true), taken: fc.boolean() }),
+  fc.record({
+    kind: fc.constant('branch' as const),
+    ...operands,
+    comparesMagnitude: fc.constant(true),
+    taken: fc.boolean(),
+  }),
 );
 
 it('agrees with a model that follows every register, on random programs and rings', async () => {
   const rings = fc.constantFrom('AMB', 'AAMB', 'AAAAMB', 'BAMA', 'MABAMA');
-  const property = fc.asyncProperty(rings, fc.array(mix, { minLength: 1, maxLength: 60, size: 'max' }), async (ring, sketches) => {
-    const { time, counters } = await onRing(ring, sketches);
-    expect(registerByRegister(ring, sketches)).toMatchObject({ time: time.mean, slots: counters.slots });
-  });
+  const property = fc.asyncProperty(
+    rings,
+    fc.array(mix, { minLength: 1, maxLength: 60, size: 'max' }),
+    async (ring, sketches) => {
+      const { time, counters } = await onRing(ring, sketches);
+      expect(registerByRegister(ring, sketches)).toMatchObject({ time: time.mean, slots: counters.slots });
+    },
+  );
   await fc.assert(property, { seed: 1, numRuns: 50 });
 });
 
@@ -116,8 +150,19 @@ describe('a carry chain', () => {
   const chainOf = (a: number, b: number) => Number((carryChain(inputs(a, b)) as { value: unknown }).value);
 
   function digitByDigit(a: number, b: number) {
-    const passes = times(16, (digit) => (((a >>> (2 * digit)) & 3) + ((b >>> (2 * digit)) & 3) === 3 ? 'x' : ' '));
-    return Math.min(16, 1 + max(passes.join('').split(' ').map((run) => run.length))!);
+    const passes = times(16, (digit) =>
+      ((a >>> (2 * digit)) & 3) + ((b >>> (2 * digit)) & 3) === 3 ? 'x' : ' ',
+    );
+    return Math.min(
+      16,
+      1 +
+        max(
+          passes
+            .join('')
+            .split(' ')
+            .map((run) => run.length),
+        )!,
+    );
   }
 
   it.each([
@@ -133,7 +178,8 @@ describe('a carry chain', () => {
   it('is the longest run of digits that pass a carry on, and 2.76 on average for random words', () => {
     const pairs = fc.sample(fc.noBias(fc.tuple(fc.integer(), fc.integer())), { seed: 1, numRuns: 4000 });
     const long = pairs.slice(0, 500).map(([a, b]) => [a, ~a ^ (1 << b) ^ (1 << (b >> 5))]);
-    for (const some of [pairs, long]) expect(some.map(([a, b]) => chainOf(a, b))).toEqual(some.map(([a, b]) => digitByDigit(a, b)));
+    for (const some of [pairs, long])
+      expect(some.map(([a, b]) => chainOf(a, b))).toEqual(some.map(([a, b]) => digitByDigit(a, b)));
     expect(meanBy(pairs, ([a, b]) => chainOf(a, b))).toBeCloseTo(2.76, 1);
   });
 
@@ -157,9 +203,20 @@ it.each([
 });
 
 it("takes a technology's units as they are, and draws from those that vary", async () => {
-  const generic = { pass: 6, issue: 25, refill: 37, add: 18, carry: 0, mem: 36, multiply: { steps: 1, each: 72 } };
+  const generic = {
+    pass: 6,
+    issue: 25,
+    refill: 37,
+    add: 18,
+    carry: 0,
+    mem: 36,
+    multiply: { steps: 1, each: 72 },
+  };
   expect((await machineOf('rotary', {}, 'generic')).parameters).toMatchObject(generic);
-  expect((await machineOf('rotary', {}, 'varying')).parameters).toMatchObject({ add: uniform(9, 18), issue: 25 });
+  expect((await machineOf('rotary', {}, 'varying')).parameters).toMatchObject({
+    add: uniform(9, 18),
+    issue: 25,
+  });
 });
 
 it.each([

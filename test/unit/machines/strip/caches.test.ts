@@ -18,7 +18,11 @@ describe('fetching round six blocks, with L1 warm and nothing predicted', () => 
     const pass = BLOCKS.flatMap((block) => times(fetches, () => inBlock(block)));
     const totals: number[][] = [];
     for (const count of [0, 1, 2, 3]) {
-      const { time, counters } = await timeSketches('strip', [...warming, ...times(count, () => pass).flat()], set);
+      const { time, counters } = await timeSketches(
+        'strip',
+        [...warming, ...times(count, () => pass).flat()],
+        set,
+      );
       totals.push([counters['fetch.misses'], counters['fetch.waits'], time.mean]);
     }
     return totals.slice(1).map((after, index) => after.map((total, at) => total - totals[index][at]));
@@ -70,10 +74,13 @@ it('agrees with a plain cycle-by-cycle model on random programs and caches', asy
   const block = fc.tuple(fc.nat(9), fc.constantFrom(0, 0, 0, 1024)).map(([low, high]) => low + high);
   const visits = fc.record({
     fetch: block,
-    work: fc.array(fc.tuple(fc.constantFrom('logic', 'logic', 'branch', 'load', 'store', 'multiply'), block), {
-      minLength: 1,
-      maxLength: 4,
-    }),
+    work: fc.array(
+      fc.tuple(fc.constantFrom('logic', 'logic', 'branch', 'load', 'store', 'multiply'), block),
+      {
+        minLength: 1,
+        maxLength: 4,
+      },
+    ),
   });
   const size = fc.constantFrom(1, 2, 4, 6);
   const shapes = fc.record({
@@ -87,27 +94,42 @@ it('agrees with a plain cycle-by-cycle model on random programs and caches', asy
     fc.array(visits, { minLength: 4, maxLength: 12 }),
     shapes,
     async (loop, { lines, isFixed, ...set }) => {
-      const work = times(3, () => loop.flatMap(({ fetch, work }) => work.map((it) => [fetch, ...it] as const))).flat();
-      const run = work.map(([fetch, kind, data]) => sketched({ kind, address: 16 * fetch, dataAddress: 16 * data }));
-      const clock = isFixed ? { min: 24, l1: 48, external: 120, fill: 24, period: 24 } : { min: 18, l1: 45, external: 100, fill: 18 };
+      const work = times(3, () =>
+        loop.flatMap(({ fetch, work }) => work.map((it) => [fetch, ...it] as const)),
+      ).flat();
+      const run = work.map(([fetch, kind, data]) =>
+        sketched({ kind, address: 16 * fetch, dataAddress: 16 * data }),
+      );
+      const clock = isFixed
+        ? { min: 24, l1: 48, external: 120, fill: 24, period: 24 }
+        : { min: 18, l1: 45, external: 100, fill: 18 };
       const slots = work.flatMap(([fetch, kind, data]): ReferenceSlot[] => {
-        if (kind === 'load' || kind === 'store') return [{ period: clock.min, fetch, data, isStore: kind === 'store' }];
+        if (kind === 'load' || kind === 'store')
+          return [{ period: clock.min, fetch, data, isStore: kind === 'store' }];
         const further = times(kind === 'multiply' ? set.multiply - 1 : 0, () => ({ period: clock.min }));
         return [{ period: kind === 'branch' ? 24 : clock.min, fetch }, ...further];
       });
       const expected = referenceRun(slots, { ...clock, ...set, lines });
-      const machine = await machineOf(isFixed ? 'strip:strip-sync' : 'strip', { ...set, l1Bytes: 16 * lines, kMargin: 1 });
+      const machine = await machineOf(isFixed ? 'strip:strip-sync' : 'strip', {
+        ...set,
+        l1Bytes: 16 * lines,
+        kMargin: 1,
+      });
       const { time, counters } = await timeInSteps(machine, run, 5);
       expect(time!.mean).toBe(expected.time);
       for (const side of ['fetch', 'data'] as const)
-        for (const [name, count] of Object.entries(expected[side])) expect(counters[`${side}.${name}`]).toBe(count);
+        for (const [name, count] of Object.entries(expected[side]))
+          expect(counters[`${side}.${name}`]).toBe(count);
     },
   );
   await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
 it('gives the same result however the trace is cut into steps', async () => {
-  const settings = fc.record({ predictor: fc.constantFrom('not-taken', 'bimodal'), l1Bytes: fc.constant(64) });
+  const settings = fc.record({
+    predictor: fc.constantFrom('not-taken', 'bimodal'),
+    l1Bytes: fc.constant(64),
+  });
   const property = fc.asyncProperty(instructionStreams, settings, async (run, set) => {
     const machine = await machineOf('strip', set);
     expect(await timeSynthetic(machine, run)).toMatchObject(await timeInSteps(machine, run, 7));
@@ -116,7 +138,11 @@ it('gives the same result however the trace is cut into steps', async () => {
 });
 
 it('counts only the accesses of a region', async () => {
-  const { result } = await simulate('intmm', { machine: 'strip', region: 'randomise', maxInstructions: 40_000 });
+  const { result } = await simulate('intmm', {
+    machine: 'strip',
+    region: 'randomise',
+    maxInstructions: 40_000,
+  });
   expect(result.counters['fetch.accesses']).toBe(result.instructions);
   expect(result.instructions).toBeLessThan(40_000);
 });

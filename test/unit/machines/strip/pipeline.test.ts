@@ -83,7 +83,11 @@ describe('on MIPS-X, whose three cells differ', () => {
     ['a shift', [joined({ kind: 'shift' })], MIN],
     ['a compare', [joined({ kind: 'compare' })], ADD],
     ['a jump', [joined({ kind: 'jump' })], ADD + 2 * MIN],
-    ['a jump to a loaded address', [joined(load, { kind: 'indirectJump', targetLoaded: true })], ADD + 3 * MIN],
+    [
+      'a jump to a loaded address',
+      [joined(load, { kind: 'indirectJump', targetLoaded: true })],
+      ADD + 3 * MIN,
+    ],
     ['a taken branch and its delay slot', delayed(true), BRANCH + ADD + MIN],
     ['an untaken one', delayed(false), BRANCH + ADD],
     ['one that annuls its slot', delayed(false, true), BRANCH + MIN],
@@ -101,7 +105,9 @@ describe('on MIPS-X, whose three cells differ', () => {
 
 describe("the thesis's sums", () => {
   const ours = { 'mipsx-dynamic': 41.1, 'sequencing-gain': 1.201, 'total-gain': 2.106, 'strip-gain': 2.177 };
-  const sums = paper.claims.filter((it) => it.check && (!cacheClaims.includes(it) || it.standing === 'exact'));
+  const sums = paper.claims.filter(
+    (it) => it.check && (!cacheClaims.includes(it) || it.standing === 'exact'),
+  );
 
   it.each(sums.map((claim) => [claim.id, claim] as const))('%s', async (id, claim) => {
     const finding = (await claim.check!({}))!;
@@ -125,8 +131,11 @@ it.each([
 it('warns of a clock that would fail and of a range that is not drawn from, and of no preset', async () => {
   for (const set of [{ select: 8 }, { phi1: 9, phi1Knob: 2 }])
     expect((await machineOf('strip', set)).warnings).toEqual([expect.stringMatching(/would fail/)]);
-  expect((await machineOf('strip', { l1: uniform(30, 45) })).warnings).toEqual([expect.stringMatching(/l1 is/)]);
-  for (const name of Object.keys(strip.presets)) expect((await machineOf(`strip:${name}`)).warnings).toEqual([]);
+  expect((await machineOf('strip', { l1: uniform(30, 45) })).warnings).toEqual([
+    expect.stringMatching(/l1 is/),
+  ]);
+  for (const name of Object.keys(strip.presets))
+    expect((await machineOf(`strip:${name}`)).warnings).toEqual([]);
 });
 
 it('pays the worst case of each cell under a technology, whatever the preset', async () => {
@@ -135,16 +144,19 @@ it('pays the worst case of each cell under a technology, whatever the preset', a
   expect((await machineOf('strip:strip-bicmos', {}, 'varying')).parameters).toMatchObject(cells);
 });
 
-it.each(['strip', 'strip:mipsx-dyn'])('%s has causes that sum, and the same result from every runner', (name) => {
-  const delay = fixedDelays(1, 50);
-  const settings = fc.record({
-    ...{ min: delay, add: delay, branch: delay, l1: delay, external: delay },
-    clock: fc.constantFrom('dynamic', 'fixed'),
-    branchPolicy: fc.constantFrom('notTaken', 'squash', 'ideal'),
-    predictor: fc.constantFrom('not-taken', 'backward-taken', 'bimodal'),
-    memory: fc.constantFrom('native', 'native', 'perfect', 'l1-click'),
-    l1Bytes: fc.constantFrom(128, 8192),
-    l2Miss: fc.constantFrom(0, 70),
-  });
-  return expectRunnersAgree(name, settings, { numRuns: 15 });
-});
+it.each(['strip', 'strip:mipsx-dyn'])(
+  '%s has causes that sum, and the same result from every runner',
+  (name) => {
+    const delay = fixedDelays(1, 50);
+    const settings = fc.record({
+      ...{ min: delay, add: delay, branch: delay, l1: delay, external: delay },
+      clock: fc.constantFrom('dynamic', 'fixed'),
+      branchPolicy: fc.constantFrom('notTaken', 'squash', 'ideal'),
+      predictor: fc.constantFrom('not-taken', 'backward-taken', 'bimodal'),
+      memory: fc.constantFrom('native', 'native', 'perfect', 'l1-click'),
+      l1Bytes: fc.constantFrom(128, 8192),
+      l2Miss: fc.constantFrom(0, 70),
+    });
+    return expectRunnersAgree(name, settings, { numRuns: 15 });
+  },
+);
