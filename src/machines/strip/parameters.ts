@@ -1,5 +1,6 @@
 /** The parameters of STRiP and MIPS-X, and how a common technology decides them. */
 import mapValues from 'lodash/mapValues.js';
+import omit from 'lodash/omit.js';
 import * as z from 'zod';
 import { cElementStyles } from '../components.ts';
 import { ticks } from '../delay.ts';
@@ -100,7 +101,7 @@ export const BEYOND_L0 = { l1: 45, external: 100, restart: 7 };
 
 /** Tracking cells are matched delays, so each pays the worst case of what it tracks. */
 export function derive(technology: Technology): Partial<Given> {
-  const { execute: _, ...steps } = worstSteps(technology);
+  const steps = omit(worstSteps(technology), 'execute');
   const cell = (...paths: number[]): number => Math.max(...paths) + worst(technology.clockOverhead);
   const always = [...Object.values(steps), worst(technology.logic), worst(technology.shift)];
   const [min, add] = [cell(...always), cell(...always, worst(technology.add))];
