@@ -57,12 +57,16 @@ export function summaryReport(rows: readonly Row[]): string {
     ];
   });
   const missed = rows.filter(({ holds }) => holds === false).map(({ id }) => id);
-  const awaitsProgram = rows.some(({ standing, ours }) => standing !== 'not-reproducible' && ours === null);
+  const awaitsProgram = rows.some(
+    (it) => it.standing !== 'not-reproducible' && it.ours === null && !it.lacks,
+  );
+  const lacking = new Set(rows.flatMap(({ lacks }) => lacks ?? []));
   return [
     table('lrrrl', [['standing', 'hold', 'miss', 'not judged', ''], ...counts]),
     ...(missed.length > 0 ? [wrapped(`Missed: ${missed.join(', ')}`, 2 * TEXT_WIDTH).join('\n')] : []),
     ...(awaitsProgram
       ? ['Empty rows need a benchmark of your own: --program coremark=FILE or dhrystone=FILE.']
       : []),
+    ...[...lacking].map((reason) => `Some rows are empty because ${reason}`),
   ].join('\n\n');
 }

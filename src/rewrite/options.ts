@@ -20,14 +20,14 @@ async function schedulerCalled(name: string): Promise<Scheduler> {
   throw new UserError(`unknown scheduler ${name}: ${suggest(name, schedulerNames)}`);
 }
 
-const shapeOf = ({ options }: Scheduler) => ({ ...options, ...sharedOptions });
-
-/** An option that only one of the schedulers `alongside` has is passed over. */
+/** An option that only one of the schedulers `alongside` has is passed over. A command may add options. */
 export async function chooseScheduler(
   name: string,
   given: Readonly<Record<string, unknown>>,
   alongside: readonly string[] = [],
+  added?: (scheduler: Scheduler) => z.ZodRawShape,
 ): Promise<Chosen> {
+  const shapeOf = (it: Scheduler) => ({ ...it.options, ...added?.(it), ...sharedOptions });
   const names = uniq([name, ...alongside]);
   const [scheduler, ...others] = await Promise.all(names.map(schedulerCalled));
   const keys = uniq([scheduler, ...others].flatMap((it) => Object.keys(shapeOf(it)))).sort();

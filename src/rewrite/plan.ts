@@ -20,8 +20,12 @@ export interface PlannedBlock {
   scenes(): readonly Scene[];
 }
 
-export function planBlocks(blocks: readonly Block[], setup: Setup, recording?: Recording): PlannedBlock[] {
-  const liveOut = setup.options.rename ? liveAfter(blocks, setup.rules) : undefined;
+export function planBlocks(
+  blocks: readonly Block[],
+  setup: Setup,
+  recording?: Recording,
+  liveOut = setup.options.rename ? liveAfter(blocks, setup.rules) : undefined,
+): PlannedBlock[] {
   const profile = recording && new Profile(recording, blocks);
   const planned = new Map<Block, Pick<PlannedBlock, 'instructions' | 'yardsticks'>>();
   const present = (block: Block): Block => planned.get(block)?.instructions ?? block;

@@ -1,10 +1,13 @@
 /** Reschedules a program for a machine. */
+import type { Setup } from '../../scheduler/scheduler.ts';
+import type { Executable } from '../elf/executable.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { contextOf } from '../machines/family.ts';
 import type { Rescheduled } from '../rewrite/index.ts';
 import { UserError } from '../support/errors.ts';
 import { machineWith, type Machine } from './machine.ts';
 import type { Program } from './program.ts';
+import type { Rehearsal } from './rehearsal.ts';
 
 export const NO_SCHEDULER = 'none';
 export const DEFAULT_SCHEDULER = 'guided';
@@ -21,6 +24,24 @@ export interface SchedulerChoice {
 export const machineToScheduleFor = async (machine?: Machine): Promise<Machine> =>
   machine ?? machineWith(DEFAULT_MACHINE);
 
+/** What a scheduler is told of a machine, and the profile if its options ask for one. */
+export async function aimAt(
+  machine: Machine,
+  executable: Executable,
+  ownName: string,
+  { profileArgs = [], profileLimit = 0 }: Setup['options'],
+): Promise<Pick<Setup, 'target' | 'cost'> & { recording?: Rehearsal }> {
+  const [{ costOf }, { rehearse }] = await Promise.all([import('./cost/index.ts'), import('./rehearsal.ts')]);
+  const { inputs } = machine.model(contextOf(executable.isa));
+  const recording =
+    profileLimit > 0 ? rehearse(executable, [ownName, ...profileArgs], profileLimit, inputs) : undefined;
+  return {
+    target: machine.target,
+    cost: costOf(machine, executable.isa, recording?.typicalInputs),
+    recording,
+  };
+}
+
 /** `args` are for the profiling run, unless the scheduler's options give others. */
 export async function scheduleProgram(
   { executable, ownName }: Program,
@@ -28,19 +49,14 @@ export async function scheduleProgram(
   givenMachine?: Machine,
   args: readonly string[] = [],
 ): Promise<Rescheduled> {
-  const [{ chooseScheduler, reschedule }, { costOf }, { rehearse }] = await Promise.all([
-    import('../rewrite/index.ts'),
-    import('./cost/index.ts'),
-    import('./rehearsal.ts'),
-  ]);
+  const { chooseScheduler, reschedule } = await import('../rewrite/index.ts');
   const machine = await machineToScheduleFor(givenMachine);
   const chosen = await chooseScheduler(name, options, alongside);
-  const { profileArgs = args, profileLimit = 0 } = chosen.options;
-  const { inputs } = machine.model(contextOf(executable.isa));
-  const recording =
-    profileLimit > 0 ? rehearse(executable, [ownName, ...profileArgs], profileLimit, inputs) : undefined;
-  const cost = costOf(machine, executable.isa, recording?.typicalInputs);
-  return reschedule(executable, { ...chosen, target: machine.target, cost }, recording);
+  const { recording, ...aim } = await aimAt(machine, executable, ownName, {
+    profileArgs: args,
+    ...chosen.options,
+  });
+  return reschedule(executable, { ...chosen, ...aim }, recording);
 }
 
 export function chooseSchedulers(

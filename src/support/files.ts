@@ -41,12 +41,25 @@ const LARGEST_TEXT = 16 * 2 ** 20;
 export const readText = (path: string, mostBytes = LARGEST_TEXT): string =>
   decodeText(readBytes(path, mostBytes));
 
-/** UTF-8 or UTF-16. Bytes of another code page, as in a comment, become replacement characters. */
-export function decodeText(bytes: Uint8Array): string {
+function encodingOf(bytes: Uint8Array): string {
   const isLittle = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0);
   const isBig = (bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0);
-  const text = new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8').decode(bytes);
-  return text.replace(/\r\n?/g, '\n');
+  return isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8';
+}
+
+const withPlainLineEnds = (text: string): string => text.replace(/\r\n?/g, '\n');
+
+/** UTF-8 or UTF-16. Bytes of another code page, as in a comment, become replacement characters. */
+export const decodeText = (bytes: Uint8Array): string =>
+  withPlainLineEnds(new TextDecoder(encodingOf(bytes)).decode(bytes));
+
+/**
+ * For a tool that reads bytes: one character for each, so that a string in any code page keeps its own.
+ * UTF-16 becomes UTF-8.
+ */
+export function decodeByteText(bytes: Uint8Array): string {
+  const narrow = encodingOf(bytes) === 'utf-8' ? Buffer.from(bytes) : Buffer.from(decodeText(bytes));
+  return withPlainLineEnds(narrow.toString('latin1').replace(/^\xef\xbb\xbf/, ''));
 }
 
 const statOf = (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false });

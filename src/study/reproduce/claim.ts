@@ -15,9 +15,11 @@ export type Standing =
 export type OutsidePrograms = Readonly<Partial<Record<'coremark' | 'dhrystone', Program>>>;
 
 export interface Finding {
-  readonly ours: number | string;
+  readonly ours: number | string | null;
   /** Null where there is nothing to judge. */
   readonly holds: boolean | null;
+  /** If we have no figure for want of a tool: which, and how to get it. */
+  readonly lacks?: string;
 }
 
 export interface Claim {

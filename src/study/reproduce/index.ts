@@ -12,6 +12,7 @@ export interface Row extends Pick<Claim, 'result' | 'published' | 'standing' | '
   /** Null if we have no figure, or it needs a program that was not given. */
   readonly ours: Finding['ours'] | null;
   readonly holds: Finding['holds'];
+  readonly lacks?: Finding['lacks'];
 }
 
 export interface Reproduction {
@@ -33,8 +34,18 @@ export async function reproduce(name: string, programs: OutsidePrograms = {}): P
   const rows: Row[] = [];
   for (const claim of claims) {
     const { id, result, published, standing, criterion } = claim;
-    const { ours = null, holds = null } = (await claim.check?.(programs)) ?? {};
-    rows.push({ id: `${name}/${id}`, paper: name, result, published, ours, standing, criterion, holds });
+    const { ours = null, holds = null, lacks } = (await claim.check?.(programs)) ?? {};
+    rows.push({
+      id: `${name}/${id}`,
+      paper: name,
+      result,
+      published,
+      ours,
+      standing,
+      criterion,
+      holds,
+      lacks,
+    });
   }
   return { name, citation, rows };
 }
