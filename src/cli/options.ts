@@ -81,6 +81,7 @@ export interface RunFlags extends SettingFlags, ImageOptions, Board {
   readonly seeds: number;
   readonly maxInstructions?: number;
   readonly runner: 'auto' | 'direct';
+  readonly sample?: boolean;
   readonly dir?: string;
   readonly region?: string;
   readonly iterations?: number;
@@ -97,6 +98,7 @@ export const withRunFlags = (command: Command): Command =>
         .choices(['auto', 'direct'])
         .default('auto'),
     )
+    .option('--sample', 'with random delays, time only evenly spread windows of a long run')
     .option('--dir <folder>', 'the folder whose files the program may use')
     .option('--region <symbol>', 'measure only the calls of this function, callees included')
     .option('--iterations <n>', 'the iteration count of a benchmark that prints none', wholeNumber(1))
@@ -104,7 +106,7 @@ export const withRunFlags = (command: Command): Command =>
 
 /** From here on, Ctrl-C ends the run with its result so far. */
 export function runOptions(flags: RunFlags, args: readonly string[]): RunOptions {
-  const { maxInstructions, runner, region, iterations } = flags;
+  const { maxInstructions, runner, sample, region, iterations } = flags;
   const interruption = new AbortController();
   process.on('SIGINT', () => interruption.abort());
   const seeds = Array.from({ length: flags.seeds }, (_, index) => flags.seed + index);
@@ -113,6 +115,7 @@ export function runOptions(flags: RunFlags, args: readonly string[]): RunOptions
     seeds,
     maxInstructions,
     runner,
+    sample,
     folder: flags.dir,
     region,
     ...boardOf(flags),

@@ -18,14 +18,31 @@ export function describeScore({ name, score, validated, official, iterations }: 
   return `${figure(score.mean, score.ci95)} iterations a second (${crcs}${standing})`;
 }
 
-function summary({ time, instructions, benchmark, region, seeds, stop, exitCode }: RunResult): string {
+function summary({
+  time,
+  instructions,
+  benchmark,
+  region,
+  seeds,
+  stop,
+  exitCode,
+  sampling,
+}: RunResult): string {
   const rows = [['stop', stop === 'exit' ? `exit with status ${exitCode}` : stop]];
   if (region) rows.push(['region', `${region.symbol}, called ${number(region.calls)} times`]);
   rows.push(['instructions', number(instructions)]);
   if (time) {
-    const over = time.ci95 ? ` (95% interval over ${seeds.length} seeds)` : '';
+    const sources = [
+      ...(seeds.length > 1 ? [`${seeds.length} seeds`] : []),
+      ...(sampling ? ['the sample'] : []),
+    ];
+    const over = time.ci95 ? ` (95% interval over ${sources.join(' and ')})` : '';
     rows.push(['time', `${figure(time.mean, time.ci95)} ${time.unit}${over}`]);
     if (instructions > 0) rows.push(['per instruction', `${figure(time.mean / instructions)} ${time.unit}`]);
+  }
+  if (sampling) {
+    const share = percent(sampling.timedInstructions / instructions);
+    rows.push(['sample', `${number(sampling.windows)} windows, with ${share} of the instructions`]);
   }
   if (benchmark)
     rows.push([benchmark.name === 'coremark' ? 'CoreMark' : 'Dhrystone', describeScore(benchmark)]);

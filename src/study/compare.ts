@@ -6,8 +6,9 @@ import uniq from 'lodash/uniq.js';
 import uniqWith from 'lodash/uniqWith.js';
 import type { Machine } from './machine.ts';
 import { SCHEMA, type CompareResult, type Comparison, type MeanSpeedup, type RunResult } from './result.ts';
-import { runPoint, type Point, type RunOptions } from './run.ts';
-import { geometricMean, ratioOfMeans, type Ratio } from './statistics.ts';
+import type { Point, RunOptions } from './run.ts';
+import { runPoints } from './shared-runs.ts';
+import { geometricMean, ratioOfMeans, widened, type Ratio } from './statistics.ts';
 
 /** What `compare` runs, in one technology, if it is given no machines. The first is the baseline. */
 export const LIKE_FOR_LIKE = ['pipeline:baseline', 'micronet', 'counterflow', 'keyring', 'strip', 'rotary'];
@@ -33,6 +34,9 @@ function costs(
   return time!.samples.map((sample) => (metric === 'time' ? sample : sample / instructions));
 }
 
+const samplingErrors = (runs: readonly RunResult[]): (number | undefined)[] =>
+  runs.map(({ sampling }) => sampling?.relativeError);
+
 /** Two files can describe one technology. */
 const shareDelays = (one?: Machine, other?: Machine): boolean =>
   one?.technology && other?.technology
@@ -54,7 +58,8 @@ export async function compareRuns(
     const metric = metricFor(run, runs[baseline]);
     const paired = point.machine?.preset.design === points[baseline].machine?.preset.design;
     const ratio = await ratioOfMeans(costs(runs[baseline], metric), costs(run, metric), paired);
-    found.push({ run: index, baseline, metric, speedup: ratio.value, ci95: ratio.ci95, paired, ratio });
+    const ci95 = widened(ratio.ci95, ratio.value, samplingErrors([run, runs[baseline]]));
+    found.push({ run: index, baseline, metric, speedup: ratio.value, ci95, paired, ratio });
   }
 
   const geometricMeans: MeanSpeedup[] = [];
@@ -62,7 +67,9 @@ export async function compareRuns(
     groupBy(found, ({ run }) => `${runs[run].machine.name} ${runs[run].scheduler}`),
   )) {
     const { machine, scheduler } = runs[group[0].run];
-    const { value, ci95 } = await geometricMean(group.map(({ ratio }) => ratio));
+    const { value, ci95: overSeeds } = await geometricMean(group.map(({ ratio }) => ratio));
+    const errors = samplingErrors(group.flatMap(({ run, baseline }) => [runs[run], runs[baseline]]));
+    const ci95 = widened(overSeeds, value / group.length, errors);
     geometricMeans.push({ machine: machine.name, scheduler, programs: group.length, speedup: value, ci95 });
   }
 
@@ -91,11 +98,11 @@ export async function compare(
   points: readonly Point[],
   optionsFor: (point: Point) => RunOptions,
 ): Promise<CompareResult> {
-  const runs: RunResult[] = [];
-  for (const point of points) {
-    const options = optionsFor(point);
-    runs.push(await runPoint(point, options));
-    if (options.signal?.aborted) break;
-  }
-  return compareRuns(points, runs);
+  const results = new Map<Point, RunResult>();
+  for await (const [point, result] of runPoints(points, optionsFor)) results.set(point, result);
+  const done = points.filter((point) => results.has(point));
+  return compareRuns(
+    done,
+    done.map((point) => results.get(point)!),
+  );
 }

@@ -7,14 +7,13 @@ import type { RunResult } from './result.ts';
 import { estimate } from './statistics.ts';
 
 export async function measurementsOf(
-  { accounts, totals, derived, factor }: Ledger,
+  ledger: Ledger,
   seeds: number,
   unit: string,
   mix: readonly number[] = [],
 ): Promise<Pick<RunResult, 'time' | 'causes' | 'counters'>> {
-  const ticks = totals.map((amounts) =>
-    sum(amounts.filter((_, account) => accounts[account].kind === 'cause')),
-  );
+  const { accounts, totals, derived, factor } = ledger;
+  const ticks = totals.map((_, seed) => ledger.timeOf(seed));
   const samples = Array.from(
     { length: seeds },
     (_, seed) => (factor * (ticks[seed] ?? ticks[0])) / TICKS_PER_UNIT,

@@ -1,11 +1,12 @@
 /** The results that `--json` writes. Outside scripts rely on them: fields may be added, never changed. */
 import type { Rescheduled } from '../rewrite/index.ts';
+import type { Sampling } from '../timing/sampler.ts';
 
 export const SCHEMA = 1;
 
 export interface Estimate {
   readonly mean: number;
-  /** Half the width of the 95% interval; null for one seed. */
+  /** Half the width of the 95% interval; null for one seed, unless the run was sampled. */
   readonly ci95: number | null;
   /** By seed. */
   readonly samples: readonly number[];
@@ -64,6 +65,8 @@ export interface RunResult {
     Rescheduled,
     'coverage' | 'profile' | 'optimality'
   >;
+  /** Where `--sample` left instructions untimed. Intervals then include its error. */
+  readonly sampling?: Sampling;
   readonly readsClock: boolean;
   /** Warnings, and whatever else a reader of the figures should know. */
   readonly notes: readonly string[];

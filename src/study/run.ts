@@ -3,6 +3,7 @@ import pick from 'lodash/pick.js';
 import { readExecutable } from '../elf/executable.ts';
 import type { Symbols } from '../elf/symbols.ts';
 import type { Stop } from '../engine/engine.ts';
+import type { Rescheduled } from '../rewrite/index.ts';
 import { VERSION } from '../support/package.ts';
 import { NO_MACHINE, type Machine } from './machine.ts';
 import { measurementsOf } from './measurements.ts';
@@ -11,7 +12,8 @@ import type { Program } from './program.ts';
 import { SCHEMA, type RunResult } from './result.ts';
 import { NO_SCHEDULER, scheduleProgram, type SchedulerChoice } from './schedule.ts';
 import { scoreOf } from './scores.ts';
-import { Simulation, type SimulationOptions } from './simulation.ts';
+import { Simulation, type SimulationOptions, type Subject } from './simulation.ts';
+import { widened } from './statistics.ts';
 
 export interface RunOptions extends SimulationOptions {
   readonly args: readonly string[];
@@ -42,31 +44,46 @@ function describeStop(stop: Stop, symbols: Symbols): { error?: string; note?: st
   }
 }
 
-export async function runPoint(
-  { program, machine, scheduler }: Point,
-  options: RunOptions,
-): Promise<RunResult> {
+/** A point whose program has been rescheduled. */
+export interface Prepared extends Point, Subject {
+  readonly rescheduled?: Rescheduled;
+}
+
+export async function prepare(point: Point, options: RunOptions): Promise<Prepared> {
+  const { program, machine, scheduler } = point;
   const rescheduled =
     scheduler.name === NO_SCHEDULER
       ? undefined
       : await scheduleProgram(program, scheduler, machine, options.args);
   const executable = rescheduled ? readExecutable(rescheduled.bytes, program.name) : program.executable;
-  const { args, seeds } = options;
-  const subject = {
-    executable,
-    argv: [program.ownName, ...args],
-    machine,
-    originalAddress: rescheduled?.originalAddress,
-  };
-  const simulation = new Simulation(subject, options);
-  const stop = await simulation.run();
+  const argv = [program.ownName, ...options.args];
+  return { ...point, executable, argv, rescheduled, originalAddress: rescheduled?.originalAddress };
+}
 
-  const { engine, timing, region, observer, warnings } = simulation;
+export async function runPoint(point: Point, options: RunOptions): Promise<RunResult> {
+  const prepared = await prepare(point, options);
+  const simulation = new Simulation(prepared, options);
+  await simulation.run();
+  return resultOf(prepared, simulation, options);
+}
+
+/** The simulation has ended, and has timed this point. */
+export async function resultOf(
+  point: Prepared,
+  simulation: Simulation,
+  options: RunOptions,
+): Promise<RunResult> {
+  const { program, machine, scheduler, executable, rescheduled } = point;
+  const { engine, region, observer, warnings } = simulation;
+  const { args, seeds } = options;
+  const [stop, timing] = [engine.stop!, simulation.timings.get(point)];
+  const sampling = timing?.sampling;
   const counts = region ?? engine.blocks;
   const profile = profileOf(engine.blocks, (step) => counts.timesRun(step), executable.symbols, timing);
   const mix = mixCounters.map((name) => profile.mix[name]);
   const measured =
     machine && timing && (await measurementsOf(timing.ledger, seeds.length, machine.preset.unit, mix));
+  const time = measured?.time ?? null;
   const { error, note } = describeStop(stop, executable.symbols);
   return {
     schema: SCHEMA,
@@ -83,10 +100,10 @@ export async function runPoint(
     error,
     exitCode: stop.reason === 'exit' ? stop.exitCode : null,
     instructions: profile.instructions,
-    time: measured?.time ?? null,
+    time: time && { ...time, ci95: widened(time.ci95, time.mean, [sampling?.relativeError]) },
     causes: measured?.causes ?? {},
     counters: { ...profile.mix, ...measured?.counters },
-    ...(await scoreOf(observer, seeds.length, options.iterations)),
+    ...(await scoreOf(observer, seeds.length, options.iterations, sampling?.relativeError)),
     functions: profile.functions,
     region: region && { symbol: options.region!, calls: region.calls },
     schedule: rescheduled && {
@@ -95,7 +112,15 @@ export async function runPoint(
       profile: rescheduled.profile,
       optimality: rescheduled.optimality,
     },
+    sampling,
     readsClock: observer.readsClock,
-    notes: [...(note ? [note] : []), ...warnings],
+    notes: [
+      ...(note ? [note] : []),
+      ...(sampling && observer.readsClock
+        ? ['the clocks that the program read showed a running estimate']
+        : []),
+      ...(machine?.warnings ?? []),
+      ...warnings,
+    ],
   };
 }

@@ -1,7 +1,7 @@
 /** CoreMark and Dhrystone scores, from the count that they print and our own time. */
 import type { Observer } from './observer.ts';
 import type { Benchmark, RunResult } from './result.ts';
-import { estimate } from './statistics.ts';
+import { estimate, widened } from './statistics.ts';
 
 /** Dhrystones a second on the VAX 11/780, which defines one DMIPS. */
 const VAX_DHRYSTONES = 1757;
@@ -35,6 +35,7 @@ export async function scoreOf(
   { output, timedStretch }: Observer,
   seeds: number,
   iterations?: number,
+  samplingError?: number,
 ): Promise<Pick<RunResult, 'scores' | 'benchmark'>> {
   const isCoreMark = /CoreMark Size|seedcrc/.test(output);
   if (!isCoreMark && !/Dhrystone/i.test(output)) return { scores: {} };
@@ -56,7 +57,7 @@ export async function scoreOf(
     validated,
     official: isCoreMark && seconds !== null ? seconds >= OFFICIAL_SECONDS : null,
     seconds,
-    score,
+    score: score && { ...score, ci95: widened(score.ci95, score.mean, [samplingError]) },
   };
   return { scores: score ? { [isCoreMark ? 'coremark' : 'dmips']: score.mean } : {}, benchmark };
 }

@@ -1,5 +1,6 @@
 /** Joins a program, the engine and a machine, and runs them to the end. */
 import { setImmediate } from 'node:timers/promises';
+import isEqual from 'lodash/isEqual.js';
 import type { Executable } from '../elf/executable.ts';
 import type { Engine, Stop, Tuning } from '../engine/engine.ts';
 import type { TraceSink } from '../engine/trace.ts';
@@ -20,6 +21,8 @@ export interface SimulationOptions extends Board, Tuning, RunnerOptions {
   readonly maxInstructions?: number;
   readonly folder?: string;
   readonly region?: string;
+  /** With random delays, time only windows of a long run. */
+  readonly sample?: boolean;
   readonly terminal?: Terminal;
   /** Stops the run, which still gives its result so far. */
   readonly signal?: AbortSignal;
@@ -29,12 +32,15 @@ export interface SimulationOptions extends Board, Tuning, RunnerOptions {
   readonly onWarning?: (message: string) => void;
 }
 
-export interface Subject {
-  readonly executable: Executable;
-  readonly argv: readonly string[];
+export interface Rider {
   readonly machine?: Machine;
   /** For a rescheduled program: where its moved instructions came from. */
   readonly originalAddress?: ReadonlyMap<number, number>;
+}
+
+export interface Subject extends Rider {
+  readonly executable: Executable;
+  readonly argv: readonly string[];
 }
 
 /** With no machine, an instruction takes a nanosecond. */
@@ -42,11 +48,14 @@ const UNTIMED_COUNTER_HZ = 1e9;
 const MOST_WARNINGS = 20;
 const LOOK_UP_AFTER_MS = 100;
 
+const NOTHING_PROBED = new Int32Array();
 const silent: Terminal = { read: () => 0, write: () => {} };
 
 export class Simulation {
   readonly engine: Engine;
   readonly timing?: Timing;
+  /** The subject, and the passengers for which this execution still holds. */
+  readonly timings = new Map<Rider, Timing | undefined>();
   readonly region?: MeasuredRegion;
   readonly observer = new Observer();
   readonly warnings = new Set<string>();
@@ -55,25 +64,29 @@ export class Simulation {
   constructor(
     private readonly subject: Subject,
     private readonly options: SimulationOptions,
+    /** Other machines to time on the same execution, if that turns out not to depend on the subject's clock. */
+    passengers: readonly Rider[] = [],
   ) {
-    const { executable, machine, originalAddress } = subject;
+    const { executable } = subject;
     const regionEntry = options.region === undefined ? undefined : findFunction(executable, options.region);
-    if (machine) {
-      const steps = {
-        step: (id: number) => this.engine.blocks.step(id),
-        originalAddress: (address: number) => originalAddress?.get(address) ?? address,
-      };
-      const model = machine.model(contextOf(executable.isa));
-      this.timing = new Timing(model, steps, options.seeds, options);
+    if (options.sample && regionEntry !== undefined)
+      throw new UserError('--sample spreads its windows over the whole run, so it cannot go with --region');
+    let prober: Timing | undefined;
+    for (const rider of [subject, ...passengers]) {
+      const timing = this.timingFor(rider);
+      if (timing?.probe && !isEqual((prober ??= timing).probes, timing.probes)) continue;
+      this.timings.set(rider, timing);
     }
+    this.timing = this.timings.get(subject);
     const sink: TraceSink = {
-      probe: this.timing?.probe,
+      probe: prober?.probe,
       consume: (trace, probed) => {
         this.region?.count(trace);
-        this.timing?.feed(trace, probed, this.region?.isInside ?? true);
+        for (const timing of this.timings.values())
+          timing?.feed(trace, timing.probe ? probed : NOTHING_PROBED, this.region?.isInside ?? true);
       },
     };
-    const needsTrace = machine !== undefined || regionEntry !== undefined;
+    const needsTrace = [...this.timings.values()].some((timing) => !!timing) || regionEntry !== undefined;
     this.guest = boot(executable, this.world(), {
       ...options,
       limit: options.maxInstructions,
@@ -81,7 +94,7 @@ export class Simulation {
     });
     this.engine = this.guest.engine;
     if (regionEntry !== undefined) this.region = new MeasuredRegion(this.engine, regionEntry);
-    for (const warning of machine?.warnings ?? []) this.warn(warning);
+    for (const warning of subject.machine?.warnings ?? []) options.onWarning?.(warning);
   }
 
   async run(): Promise<Stop> {
@@ -101,8 +114,23 @@ export class Simulation {
     } finally {
       this.guest.files.closeAll();
     }
-    this.timing?.finish(this.region?.isInside ?? true);
+    if (engine.stop?.reason === 'error') this.dropPassengers();
+    for (const timing of this.timings.values()) timing?.finish(this.region?.isInside ?? true);
     return engine.stop!;
+  }
+
+  private timingFor({ machine, originalAddress }: Rider): Timing | undefined {
+    const steps = {
+      step: (id: number) => this.engine.blocks.step(id),
+      originalAddress: (address: number) => originalAddress?.get(address) ?? address,
+      sampleOf: this.options.sample ? () => this.engine.retired : undefined,
+    };
+    const model = machine?.model(contextOf(this.subject.executable.isa));
+    return model && new Timing(model, steps, this.options.seeds, this.options);
+  }
+
+  private dropPassengers(): void {
+    for (const rider of this.timings.keys()) if (rider !== this.subject) this.timings.delete(rider);
   }
 
   private world(): World {
@@ -128,6 +156,7 @@ export class Simulation {
 
   /** All the seeds share one execution, which sees the first one's clock. */
   private readClock(): number {
+    this.dropPassengers();
     this.engine.deliver();
     const nsPerUnit = (this.subject.machine?.parameters.nsPerUnit ?? 1) * (this.timing?.ledger.factor ?? 1);
     const bySeed = this.timing?.now().map((ticks) => (ticks * nsPerUnit) / TICKS_PER_UNIT) ?? [

@@ -24,6 +24,16 @@ export async function estimate(samples: readonly number[]): Promise<Estimate> {
   return { mean: meanOf(samples), ci95, samples };
 }
 
+/** Widens the interval of `value` by independent errors, given as shares of it. */
+export function widened(
+  ci95: number | null,
+  value: number,
+  errors: readonly (number | undefined)[],
+): number | null {
+  const given = errors.filter((error) => error !== undefined);
+  return given.length === 0 ? ci95 : Math.hypot(ci95 ?? 0, ...given.map((error) => error * value));
+}
+
 export interface Ratio {
   readonly value: number;
   readonly ci95: number | null;

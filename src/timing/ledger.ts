@@ -1,4 +1,6 @@
 /** What the rules have charged: in all for each seed, and by step over all seeds. */
+import mean from 'lodash/mean.js';
+import sum from 'lodash/sum.js';
 import type { Account, Derivation, Meter } from '../machines/model.ts';
 
 export interface AccountInfo {
@@ -59,6 +61,19 @@ export class Ledger {
     this.accounts.forEach(({ kind, name }, account) => {
       if (kind === 'count') for (const totals of this.totals) totals[account] += amounts[name] ?? 0;
     });
+  }
+
+  /** In ticks. */
+  timeOf(seed: number): number {
+    return sum(this.totals[seed].filter((_, account) => this.accounts[account].kind === 'cause'));
+  }
+
+  /** Multiplies all that has been entered. `factors` is by seed. */
+  scale(factors: readonly number[]): void {
+    const multiply = (amounts: number[] | Float64Array, factor: number): void =>
+      amounts.forEach((amount, account) => (amounts[account] = factor * amount));
+    this.totals.forEach((totals, seed) => multiply(totals, factors[seed]));
+    for (const row of this.byStep.values()) multiply(row, mean(factors));
   }
 
   rowOf(step: number): Float64Array {

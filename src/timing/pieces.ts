@@ -57,6 +57,7 @@ const newVariant = (outcomes: Variant['outcomes']): Variant => ({
 export class Pieces {
   /** Everything that the engine must record: each follower's values, then the rule's inputs. */
   readonly probe?: Probe;
+  readonly probes: readonly Probe[];
   private readonly followers;
   /** With nothing to follow, every step is its own one piece. */
   private readonly isPlain: boolean;
@@ -72,6 +73,7 @@ export class Pieces {
     this.followers = Object.entries(model.followers ?? {});
     this.isPlain = this.followers.length === 0;
     const probes = [...this.followers.map(([, { probe }]) => probe), model.inputs].filter((probe) => !!probe);
+    this.probes = probes;
     if (probes.length > 0) this.probe = (instruction) => probes.flatMap((probe) => probe(instruction));
   }
 

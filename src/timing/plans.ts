@@ -9,6 +9,7 @@ export interface Plan<Slot> {
   readonly sites: readonly number[];
   /** How many inputs its slots take. */
   readonly inputs: number;
+  readonly instructions: number;
 }
 
 export class Plans<Slot> {
@@ -31,9 +32,10 @@ export class Plans<Slot> {
 
   private plan(step: number): Plan<Slot> {
     const [slots, sites]: [Slot[], number[]] = [[], []];
-    let inputs = 0;
+    let [inputs, instructions] = [0, 0];
     for (const { retired, outcomes } of this.pieceOf(step)) {
       inputs += retired.annulled ? 0 : (this.model.inputs?.(retired.instruction).length ?? 0);
+      instructions += retired.annulled ? 0 : 1;
       const address = this.originalAddress(retired.instruction.address);
       const known = this.sitesByAddress.get(address) ?? [];
       this.sitesByAddress.set(address, known);
@@ -42,6 +44,6 @@ export class Plans<Slot> {
         sites.push((known[index] ??= this.firstPositions.push(firstPosition(address, index)) - 1));
       });
     }
-    return { slots, sites, inputs };
+    return { slots, sites, inputs, instructions };
   }
 }

@@ -17,6 +17,14 @@ export interface Runner {
   finish(isMeasured: boolean): number[];
 }
 
+/** Runners for some seeds each, as one. */
+export const together = (runners: readonly Runner[]): Runner => ({
+  feed: (chunk, isMeasured) => runners.forEach((runner) => runner.feed(chunk, isMeasured)),
+  now: () => runners.flatMap((runner) => runner.now()),
+  collect: () => runners.forEach((runner) => runner.collect()),
+  finish: (isMeasured) => runners.flatMap((runner) => runner.finish(isMeasured)),
+});
+
 export interface Seed {
   readonly value: number;
   /** Its place in the ledger. */

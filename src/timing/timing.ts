@@ -8,7 +8,8 @@ import { Ledger, NO_STEP } from './ledger.ts';
 import { MemoisedRunner } from './memoised.ts';
 import { Pieces } from './pieces.ts';
 import { Plans } from './plans.ts';
-import type { Runner, Seed } from './runner.ts';
+import { together, type Runner, type Seed } from './runner.ts';
+import { Sampler, type Sampling } from './sampler.ts';
 import { Tracker } from './tracker.ts';
 import { Walker } from './walker.ts';
 
@@ -25,30 +26,34 @@ export interface Steps {
   step(id: number): Step;
   /** Where an instruction lay before it was rescheduled. */
   originalAddress(address: number): number;
+  /** Given only to ask for a sample, if delays are random: how many instructions have been delivered. */
+  readonly sampleOf?: () => number;
 }
 
 /** Bounds the address space that one runner reserves. */
 const SEEDS_PER_RUNNER = 64;
 
-function chooseRunners<Slot>(
+function chooseRunner<Slot>(
   plans: Plans<Slot>,
   tracker: Tracker,
   ledger: Ledger,
   seeds: Seed[],
   options: RunnerOptions,
-): Runner[] {
+): Runner {
   const { model } = plans;
   // Starting a rule opens its accounts.
   const first = new Walker(plans, ledger, seeds[0]);
   const isAuto = options.runner !== 'direct';
   if (isAuto && !model.isRandom && !model.inputs)
-    return [new MemoisedRunner(first, tracker, ledger, options.mostTransitions)];
+    return new MemoisedRunner(first, tracker, ledger, options.mostTransitions);
   if (isAuto && 'recurrence' in model && model.recurrence.reach <= spanOf(ledger)) {
     const lanes = (some: Seed[]): Runner =>
       new LanesRunner(plans, model.recurrence, ledger, some, options.lanesAfter);
-    return chunk(seeds, SEEDS_PER_RUNNER).map(lanes);
+    return together(chunk(seeds, SEEDS_PER_RUNNER).map(lanes));
   }
-  return [first, ...seeds.slice(1).map((seed) => new Walker(plans, ledger, seed))].map(directRunner);
+  return together(
+    [first, ...seeds.slice(1).map((seed) => new Walker(plans, ledger, seed))].map(directRunner),
+  );
 }
 
 export class Timing<Slot = unknown> {
@@ -56,10 +61,14 @@ export class Timing<Slot = unknown> {
   readonly ledger: Ledger;
   /** What the engine must record beside the trace. */
   readonly probe?: Probe;
+  /** Those that make it up. Machines with the same ones can share a trace. */
+  readonly probes: readonly Probe[];
   private readonly pieces: Pieces;
   private readonly followers: readonly Follower[];
   private readonly tracker: Tracker;
-  private readonly runners: Runner[];
+  private readonly runner: Runner;
+  /** The followers see every step, so their counts are kept from any scaling. */
+  private readonly followed: Record<string, number> = {};
 
   constructor(model: Model<Slot>, steps: Steps, seedValues: readonly number[], options: RunnerOptions = {}) {
     const seeds = seedValues
@@ -68,31 +77,41 @@ export class Timing<Slot = unknown> {
     this.ledger = new Ledger(seeds.length, model.factor);
     this.pieces = new Pieces(model, steps.step);
     this.probe = this.pieces.probe;
+    this.probes = this.pieces.probes;
     this.followers = Object.values(model.followers ?? {});
     this.tracker = new Tracker(model.track, (id) => this.pieces.piece(id));
     const plans = new Plans(model, (id) => this.tracker.piece(id), steps.originalAddress);
-    this.runners = chooseRunners(plans, this.tracker, this.ledger, seeds, options);
+    this.runner = chooseRunner(plans, this.tracker, this.ledger, seeds, options);
+    if (steps.sampleOf && model.isRandom)
+      this.runner = new Sampler(this.runner, plans, this.ledger, seedValues[0], steps.sampleOf);
+  }
+
+  /** Undefined if every instruction has been timed. */
+  get sampling(): Sampling | undefined {
+    return this.runner instanceof Sampler ? this.runner.sampling : undefined;
   }
 
   /** Steps that are not measured move the machine on, but enter no account. */
   feed(trace: Int32Array, probed: Int32Array, isMeasured: boolean): void {
     const { trace: pieces, inputs } = this.pieces.follow(trace, probed);
-    const followed = this.runners[0] instanceof MemoisedRunner ? pieces : this.tracker.follow(pieces);
-    for (const runner of this.runners) runner.feed({ trace: followed, inputs }, isMeasured);
+    const followed = this.runner instanceof MemoisedRunner ? pieces : this.tracker.follow(pieces);
+    this.runner.feed({ trace: followed, inputs }, isMeasured);
     for (const follower of this.followers) {
-      const counts = follower.takeCounts?.();
-      if (counts && isMeasured) this.ledger.count(counts);
+      for (const [name, count] of Object.entries(follower.takeCounts?.() ?? {}))
+        if (isMeasured) this.followed[name] = (this.followed[name] ?? 0) + count;
     }
   }
 
   /** By seed: when the machine is ready to fetch the next instruction. */
   now(): number[] {
-    return this.runners.flatMap((runner) => runner.now());
+    return this.runner.now();
   }
 
   /** Drains the machine and completes the ledger. Returns each seed's end time. */
   finish(isMeasured: boolean): number[] {
-    return this.runners.flatMap((runner) => runner.finish(isMeasured));
+    const ends = this.runner.finish(isMeasured);
+    this.ledger.count(this.followed);
+    return ends;
   }
 
   /** By the engine's step, then account, summed over the seeds. */
