@@ -43,7 +43,7 @@ function delaysOf(given: Parameters) {
     ...pick(given, 'float', 'floatDivide'),
   };
   return {
-    ...mapValues(pick(given, 'issue', 'read', 'write', 'branch', 'redirect'), (spec) => timed(spec)),
+    ...mapValues(pick(given, 'fetch', 'issue', 'read', 'write', 'branch', 'redirect'), (spec) => timed(spec)),
     recovery: timed(period ? 0 : given.recovery),
     latencies: {
       ...mapValues(units, (spec) => timed(spec)),

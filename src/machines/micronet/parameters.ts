@@ -1,5 +1,6 @@
 /** The parameters of Sotelo's micronet, and what a common technology makes of them. */
 import mapValues from 'lodash/mapValues.js';
+import sumBy from 'lodash/sumBy.js';
 import * as z from 'zod';
 import { delaySchema, duration, probability, type DelaySpec } from '../distribution.ts';
 import { delay, ownClockParameters, parameter, TIME } from '../family.ts';
@@ -45,6 +46,7 @@ export const schema = z.strictObject({
   hit: delay('a load or store that hits'),
   miss: delay('a load or store that misses'),
   pMiss: parameter(probability, 'the chance of such a miss, whatever the address'),
+  fetch: delay('the least time between two issues at which fetch keeps ahead'),
   branch: delay('resolving a branch or a computed jump, once its operands are read'),
   redirect: delay('fetching the target of a taken transfer that has no delay slot'),
   splitCompare: parameter(z.boolean(), 'a branch on two registers first compares them in the logic unit'),
@@ -54,22 +56,25 @@ export const schema = z.strictObject({
 
 export type Parameters = z.infer<typeof schema>;
 
-/** Every unit detects completion. Fetch and decode overlap, so the quicker shows only after a transfer. */
+/** Every unit detects completion. Fetch runs ahead of issue, so its latency shows only after a transfer. */
 export function derive(technology: Technology, { period }: Parameters): Partial<Parameters> {
   const { registerRead, registerWrite, logic, shift, add, branch, load, multiply, divide, float } =
     technology;
-  const frontEnd = [technology.fetch, technology.decode].map(worst);
   const paths = {
-    ...{ issue: Math.max(...frontEnd), redirect: Math.min(...frontEnd), branch },
+    ...{ issue: technology.decode, redirect: technology.fetch, branch },
     ...{ read: registerRead, write: registerWrite },
     ...{ arithmetic: add, move: logic, multiply, divide, logic, shift, compare: add },
     ...{ float, floatDivide: divide, hit: load, miss: 2 * worst(load) },
   };
   const component = (path: DelaySpec): DelaySpec =>
     period === null ? withHandshake(technology, path) : clocked(technology, worst(path));
+  const { handshakeForward, handshakeBack } = technology;
+  const fetchCycle = sumBy([technology.fetch, handshakeForward, handshakeBack], worst);
   return {
     ...mapValues(paths, component),
-    ...(period === null ? { recovery: technology.handshakeBack } : { period: stepPeriod(technology) }),
+    ...(period === null
+      ? { fetch: fetchCycle, recovery: handshakeBack }
+      : { period: stepPeriod(technology) }),
     pMiss: 0,
     ...memoryFrom(technology),
   };

@@ -19,7 +19,7 @@ const values: Parameters = {
   ...{ logic: uniform(2, 7), shift: null, compare: null },
   ...{ float: uniform(6, 8), floatDivide: uniform(6, 8) },
   ...{ hit: 10, miss: 20, pMiss: 1 / 3 },
-  ...{ branch: 0, redirect: 0, splitCompare: false },
+  ...{ fetch: 0, branch: 0, redirect: 0, splitCompare: false },
   ...perfectMemory,
   nsPerUnit: 1,
   counterHz: 1e9,

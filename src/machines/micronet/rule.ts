@@ -9,7 +9,7 @@ import { Pool } from './pool.ts';
 import type { Slot, Work } from './slots.ts';
 
 export interface Micronet extends Readonly<
-  Record<'issue' | 'read' | 'write' | 'branch' | 'redirect', Delay>
+  Record<'fetch' | 'issue' | 'read' | 'write' | 'branch' | 'redirect', Delay>
 > {
   readonly registers: number;
   readonly units: Readonly<Record<UnitClass, number>>;
@@ -27,7 +27,10 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
   const recovered = (used: Time): Time => plus(used, draw(machine.recovery));
 
   const issueFree = time();
-  const registers = Array.from({ length: machine.registers }, () => ({ unlocked: time(), writer: label('tag') }));
+  const registers = Array.from({ length: machine.registers }, () => ({
+    unlocked: time(),
+    writer: label('tag'),
+  }));
   const locks = registers.map(({ unlocked }) => unlocked);
   /** The end of the work that locks no register. */
   const storesDone = time();
@@ -86,6 +89,7 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
   function issueAt(start: Time): Time {
     const issued = plus(start, draw(machine.issue));
     issueFree.set(recovered(issued));
+    if (machine.fetch.max > 0) issueFree.set(max(issueFree.get(), plus(start, draw(machine.fetch))));
     causes.issue.add(minus(issueFree.get(), start));
     return issued;
   }

@@ -97,6 +97,17 @@ describe('an instruction', () => {
     expect((await quickest(delayed(taken, op('nop', null)), set)).time).toBe(13);
   });
 
+  test('is issued no sooner than fetch can supply it', async () => {
+    expect(
+      (
+        await quickest(
+          times(3, () => op('jump', null)),
+          { fetch: 4 },
+        )
+      ).time,
+    ).toBe(12);
+  });
+
   test('that calls the system waits for all before it', async () => {
     expect((await quickest([op('store', null), op('system', null)])).time).toBe(14.5);
   });
@@ -165,6 +176,7 @@ test.each([
     'logic',
     'float',
     'hit',
+    'fetch',
     'branch',
     'redirect',
   ];
