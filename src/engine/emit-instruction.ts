@@ -4,6 +4,7 @@ import type { Instruction } from '../../isa/instruction.ts';
 import type { AccessSize, Effect, Expression, Load } from '../../isa/ir.ts';
 import type { Code } from '../wasm/code.ts';
 import type { AccessOpcode } from '../wasm/opcodes.ts';
+import type { Checks } from './checks.ts';
 import { emitByteSwap, emitOperator } from './emit-operators.ts';
 import { GRANULE_BITS } from './layout.ts';
 import { FAST_STORE, type GuestMemory } from './memory.ts';
@@ -22,12 +23,17 @@ export interface Surroundings {
 
 const isLazy = (node: Expression): boolean => node.kind === 'load' || node.kind === 'native';
 
-function mayHandOver({ effects }: Instruction): boolean {
-  const acts = (effect: Effect): boolean =>
-    effect.kind === 'jump'
-      ? effect.target.type === 'i64' && fixedAddress(effect.target) === undefined
-      : effect.kind !== 'set' && effect.kind !== 'discard';
-  return effects.some(acts) || nodesOf(effects.flatMap(inputsOf)).some(isLazy);
+function mayHandOver({ effects }: Instruction, { ahead, covered }: Checks): boolean {
+  const acts = (effect: Effect): boolean => {
+    if (effect.kind === 'jump')
+      return effect.target.type === 'i64' && fixedAddress(effect.target) === undefined;
+    return effect.kind === 'store'
+      ? !covered.store.has(effect.address)
+      : effect.kind === 'trap' || effect.kind === 'system';
+  };
+  const fails = (node: Expression): boolean =>
+    node.kind === 'load' ? !covered.load.has(node.operands[0]) : node.kind === 'native';
+  return ahead.length > 0 || effects.some(acts) || nodesOf(effects.flatMap(inputsOf)).some(fails);
 }
 
 export class InstructionEmitter {
@@ -39,6 +45,7 @@ export class InstructionEmitter {
   constructor(
     private readonly around: Surroundings,
     private readonly instruction: Instruction,
+    private readonly checks: Checks,
   ) {
     this.code = around.code;
     this.uses = countUses(instruction.effects.flatMap(inputsOf));
@@ -48,7 +55,8 @@ export class InstructionEmitter {
   emit(whenSkipped: () => void): void {
     const { guard, effects } = this.instruction;
     const { registers } = this.around;
-    if (mayHandOver(this.instruction)) registers.save();
+    if (mayHandOver(this.instruction, this.checks)) registers.save();
+    for (const { address, isStore } of this.checks.ahead) this.check(address, isStore ? 'store' : 'load');
     if (!guard) return this.effects();
     for (const effect of effects) if (effect.kind === 'set') registers.load(effect.register);
     this.push(guard);
@@ -153,6 +161,13 @@ export class InstructionEmitter {
   }
 
   private pushChecked(address: Expression, access: 'load' | 'store'): void {
+    if (!this.checks.covered[access].has(address)) return void this.code.get(this.check(address, access));
+    this.push(address);
+    if (address.type === 'i64') this.code.op('i32.wrap_i64');
+  }
+
+  /** Returns the local that holds the address. */
+  private check(address: Expression, access: 'load' | 'store'): number {
     const { code } = this;
     const checked = code.local('i32');
     this.pushAddress(address);
@@ -164,7 +179,7 @@ export class InstructionEmitter {
     if (access === 'load') code.op('i32.eqz');
     else code.i32(FAST_STORE).op('i32.ne');
     this.around.handOverIf();
-    code.get(checked);
+    return checked;
   }
 
   private load({ type, bytes, signed, operands: [address] }: Load): void {

@@ -6,6 +6,7 @@ import { inputsOf, registersIn, registersWrittenBy } from '../../isa/inspect.ts'
 import type { Register } from '../../isa/ir.ts';
 import { Code, type Label } from '../wasm/code.ts';
 import { TAKEN, type Block } from './block.ts';
+import { planChecks, type Checks } from './checks.ts';
 import { InstructionEmitter, type Surroundings } from './emit-instruction.ts';
 import { encodeHandover } from './handover.ts';
 import { Mailbox } from './layout.ts';
@@ -112,12 +113,12 @@ class RegionEmitter {
     const { code, registers } = this;
     const { block } = node;
     if (block.outcomes > 2) code.i32(0).set(this.skips);
-    block.instructions.forEach((_, index) => {
-      if (!block.isAnnullable(index)) return this.instruction(block, index);
+    planChecks(block).forEach((checks, index) => {
+      if (!block.isAnnullable(index)) return this.instruction(block, index, checks);
       registers.save();
       code.get(this.taken).if(() =>
         registers.perhaps(() => {
-          this.instruction(block, index);
+          this.instruction(block, index, checks);
           registers.save();
         }),
       );
@@ -141,7 +142,7 @@ class RegionEmitter {
     goOn();
   }
 
-  private instruction(block: Block, index: number): void {
+  private instruction(block: Block, index: number, checks: Checks): void {
     const { code, memory, registers, taken, target } = this;
     const instruction = block.instructions[index];
     const isDelaySlot = index > 0 && block.instructions[index - 1] === block.exit;
@@ -159,7 +160,7 @@ class RegionEmitter {
       });
     };
     const around: Surroundings = { code, memory, registers, taken, target, handOverIf };
-    const emitter = new InstructionEmitter(around, instruction);
+    const emitter = new InstructionEmitter(around, instruction, checks);
     const probed = this.sink?.probe?.(instruction) ?? [];
     probed.forEach((value, at) => {
       code.get(this.probesEnd);

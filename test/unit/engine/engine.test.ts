@@ -117,6 +117,27 @@ describe.each([
   });
 });
 
+test('accesses that share their checks fault exactly where the interpreter does, at either end of a segment', async () => {
+  const offset = fc.integer({ min: -20, max: 20 }).map((words) => 4 * words);
+  const instruction = fc.oneof(
+    offset.map((at) => lw(a0, s0, at)),
+    offset.map((at) => sw(t0, s0, at)),
+    offset.map((at) => lw(a0, t1, at)),
+    offset.map((at) => addi(t1, s0, at)),
+  );
+  const body = fc.array(instruction, { minLength: 4, maxLength: 10 });
+  const property = fc.asyncProperty(body, fc.constantFrom(-4, 4), async (accesses, stride) => {
+    const turn = [...accesses, lw(a0, s0), addi(s0, s0, stride)];
+    const code = [...li(s0, DATA + 2048), ...li(t1, DATA + 2048), ...loop(1000, turn), ...exit];
+    const [translated, interpreted] = [0, Infinity].map((hotAfter) =>
+      simulate(buildElf({ code }), { hotAfter }),
+    );
+    expect((await interpreted).result.stop).toBe('fault');
+    expect(await translated).toEqual(await interpreted);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 25 });
+});
+
 test('the instruction limit is exact, wherever it falls', async () => {
   const program = buildElf({ code: [...loop(1e6, [nop, nop, nop]), ...exit] });
   const property = fc.asyncProperty(fc.nat(5000), fc.integer({ min: 1, max: 900 }), async (limit, chunk) => {
