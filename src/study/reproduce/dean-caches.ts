@@ -6,7 +6,8 @@ import { machineWith } from '../machine.ts';
 import { loadProgram } from '../program.ts';
 import type { RunResult } from '../result.ts';
 import type { Claim } from './claim.ts';
-import { measured, runOn, significant } from './measured.ts';
+import { figureClaim, within, withinPercent } from './figures.ts';
+import { runOn, significant } from './program-runs.ts';
 
 /** Those that are least like a small loop. */
 const PROGRAMS = ['lisp', 'compress', 'mixed'];
@@ -58,7 +59,7 @@ function accessTime(counters: RunResult['counters'], ...sides: string[]): number
 }
 
 const accessTrend = (id: string, result: string, published: number, measure: Measure): Claim =>
-  measured({ id, result, published, standing: 'trend', remark: ON_OURS }, { share: 0.25 }, () =>
+  figureClaim({ id, result, published, standing: 'trend', how: ON_OURS }, withinPercent(25), () =>
     average(measure, predictive),
   );
 
@@ -149,13 +150,14 @@ export const cacheClaims: Claim[] = [
     criterion:
       'it is (1.2 + 0.42) / (1.2 + 0.11), from figures quoted for the R4000 and R3000, which we do not model',
   },
-  measured(
+  figureClaim(
     {
       id: 'history-size',
       result: 'what the predictions add to the size of L1, % (chapter 4)',
-      ...{ published: 7, standing: 'exact' },
+      published: 7,
+      standing: 'exact',
     },
-    { units: 0.5 },
+    within(0.5),
     historyShare,
   ),
 ];

@@ -5,7 +5,7 @@ import { machineWith } from '../machine.ts';
 import { sketched, timeSynthetic, type Sketch } from '../synthetic.ts';
 import type { Claim, Paper } from './claim.ts';
 import { cacheClaims } from './dean-caches.ts';
-import { measured, significant } from './measured.ts';
+import { figureClaim, notReproducible, within, withinPercent } from './figures.ts';
 
 const LENGTH = 1000;
 const BLOCK_BYTES = 16;
@@ -46,78 +46,89 @@ const margin = async (): Promise<number> =>
   (await perInstruction('mipsx-sync')) / (await perInstruction('mipsx-sync', undefined, NO_MARGIN));
 
 const frequency = (preset: string, process: string, published: number, standing: 'exact' | 'trend'): Claim =>
-  measured(
+  figureClaim(
     {
       id: `mhz-${preset}`,
       result: `effective clock rate in ${process}, MHz (Table 5.7)`,
-      ...{ published, standing, remark: 'with 15% branches and no stall, which is our reading of the table' },
+      published,
+      standing,
+      how: 'with 15% branches and no stall, which is our reading of the table',
     },
-    standing === 'exact' ? { units: 0.5 } : { share: 0.05 },
+    standing === 'exact' ? within(0.5) : withinPercent(5),
     async () => 1000 / (await perInstruction(`strip-${preset}`)),
   );
 
 const claims: Claim[] = [
-  measured(
+  figureClaim(
     {
       id: 'mipsx-sync',
       result: 'gate delays for an instruction on MIPS-X with a fixed clock (Table 3.2)',
-      ...{ published: 49.4, standing: 'exact' },
+      published: 49.4,
+      standing: 'exact',
     },
-    { units: 0.05 },
+    within(0.05),
     () => perInstruction('mipsx-sync', OF_MIPS_X, NO_MARGIN),
   ),
-  measured(
+  figureClaim(
     {
       id: 'mipsx-sync-fast-l2',
       result: 'the same with a second-level cache of two cycles (Table 3.2)',
-      ...{ published: 46.2, standing: 'exact' },
+      published: 46.2,
+      standing: 'exact',
     },
-    { units: 0.05 },
+    within(0.05),
     () => perInstruction('mipsx-sync', OF_MIPS_X, { ...NO_MARGIN, external: 80 }),
   ),
-  {
-    id: 'mipsx-dynamic',
-    result: 'gate delays for an instruction on MIPS-X with a dynamic clock (Table 3.2)',
-    published: 37.1,
-    standing: 'not-reproducible',
-    criterion:
-      "the thesis's own formula gives 38.5, and lets a miss replace a cycle that its text says is added",
-    check: async () => ({ ours: significant(await perInstruction('mipsx-dyn', OF_MIPS_X)), holds: null }),
-  },
-  measured(
+  notReproducible(
+    {
+      id: 'mipsx-dynamic',
+      result: 'gate delays for an instruction on MIPS-X with a dynamic clock (Table 3.2)',
+      published: 37.1,
+    },
+    "the thesis's own formula gives 38.5, and lets a miss replace a cycle that its text says is added",
+    () => perInstruction('mipsx-dyn', OF_MIPS_X),
+  ),
+  figureClaim(
     {
       id: 'sequencing-gain',
       result: 'speed-up of MIPS-X from the dynamic clock alone (Table 5.8)',
-      ...{ published: 1.25, standing: 'trend', remark: 'the published figure rests on the 37.1' },
+      published: 1.25,
+      standing: 'trend',
+      how: 'though the published figure rests on the 37.1',
     },
-    { share: 0.05 },
+    withinPercent(5),
     () => gainOf('mipsx-dyn', 'mipsx-sync', OF_MIPS_X, NO_MARGIN),
   ),
-  measured(
+  figureClaim(
     {
       id: 'margin-gain',
       result: 'speed-up from needing no margin for temperature, voltage and process (Table 5.8)',
-      ...{ published: 1.75, standing: 'fitted', remark: `kMargin is the thesis's ${MARGINS.join(' × ')}` },
+      published: 1.75,
+      standing: 'fitted',
+      how: `as kMargin is the thesis's ${MARGINS.join(' × ')}`,
     },
-    { units: 0.005 },
+    within(0.005),
     margin,
   ),
-  measured(
+  figureClaim(
     {
       id: 'total-gain-product',
       result: "speed-up of MIPS-X in all, as the margin times the thesis's 1.25 (chapter 3)",
-      ...{ published: 2.19, standing: 'fitted', remark: 'both factors come from the thesis' },
+      published: 2.19,
+      standing: 'fitted',
+      how: 'as both factors come from the thesis',
     },
-    { units: 0.005 },
+    within(0.005),
     async () => 1.25 * (await margin()),
   ),
-  measured(
+  figureClaim(
     {
       id: 'total-gain',
       result: 'speed-up of MIPS-X in all, as simulated (chapter 3)',
-      ...{ published: 2.19, standing: 'trend' },
+      published: 2.19,
+      standing: 'trend',
     },
-    { share: 0.05 },
+    withinPercent(5),
     () => gainOf('mipsx-dyn', 'mipsx-sync', OF_MIPS_X),
   ),
   frequency('2um', '2 µm CMOS, typical', 63, 'exact'),
@@ -125,13 +136,15 @@ const claims: Claim[] = [
   frequency('08um', '0.8 µm CMOS, typical', 120, 'trend'),
   frequency('08um-worst', '0.8 µm CMOS, worst case', 65, 'trend'),
   frequency('bicmos', '0.8 µm BiCMOS, typical', 175, 'trend'),
-  measured(
+  figureClaim(
     {
       id: 'strip-gain',
       result: 'speed-up of STRiP over its clocked twin, margin included (chapter 5)',
-      ...{ published: 2, standing: 'trend', remark: "at Table 5.2's rates; the twin is ours" },
+      published: 2,
+      standing: 'trend',
+      how: "at Table 5.2's rates; the twin is ours",
     },
-    { share: 0.1 },
+    withinPercent(10),
     () => gainOf('strip', 'strip-sync', OF_STRIP),
   ),
   {

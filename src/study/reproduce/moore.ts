@@ -6,7 +6,8 @@ import type { RunResult } from '../result.ts';
 import { sketchedRun, timeSynthetic, type Sketch } from '../synthetic.ts';
 import type { Claim, Finding, Paper } from './claim.ts';
 import { arbitrationsClaim } from './counterflow-runs.ts';
-import { measured, runOn, significant } from './measured.ts';
+import { figureClaim, within } from './figures.ts';
+import { runOn, significant } from './program-runs.ts';
 
 /** Fig. 4: r1 = r2 + r3; r4 = r4 | r3; r4 = r4 + r1; r1 = load(r5). */
 export const EXAMPLE: Sketch[] = [
@@ -123,17 +124,15 @@ const claims: Claim[] = [
     standing: 'not-reproducible',
     criterion: 'the measure is not defined, and we model only the adder of two-bit stages',
   },
-  measured(
+  figureClaim(
     {
       id: 'width',
       result: "width of the switches for a register-file ring's buses, µm (section 3.6)",
-      ...{
-        published: 1476,
-        standing: 'fitted',
-        remark: 'the preset has its six buses from this; it is not a time',
-      },
+      published: 1476,
+      standing: 'fitted',
+      how: 'as the preset has its six buses from this',
     },
-    { units: 0.5 },
+    within(0.5),
     async () => REGISTER_WIDTH * Number((await machineWith('rotary:rotary-file')).parameters.buses),
   ),
   arbitrationsClaim,

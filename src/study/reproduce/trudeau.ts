@@ -4,7 +4,8 @@ import { perfectMemory, type MemoryParameters } from '../../machines/memory/inde
 import { Victims } from '../../machines/memory/tags.ts';
 import { PORT_BYTES } from '../../machines/memory/traffic.ts';
 import type { Claim, Paper } from './claim.ts';
-import { measured, significant } from './measured.ts';
+import { figureClaim, notReproducible, within, withinPercent } from './figures.ts';
+import { significant } from './program-runs.ts';
 import { memoryBench } from './memory-bench.ts';
 
 const LENGTHS = [1e4, 5e4, 1e5, 5e5, 1e6];
@@ -74,19 +75,16 @@ function streamingInterval(): number {
 }
 
 const penalty = (id: string, victim: string, published: number, stores: number): Claim =>
-  measured(
+  figureClaim(
     {
       ...{ id, result: `cycles that a miss adds in the clocked cache, with ${victim} (chapter 3)` },
-      ...{ published, standing: 'fitted', remark: 'the model takes its cycles from this' },
+      published,
+      standing: 'fitted',
+      how: 'as the model takes its cycles from this',
     },
-    { units: 0.001 },
-    () => missPenalty(stores),
+    within(0.001),
+    async () => missPenalty(stores),
   );
-
-const unreproducible = (id: string, result: string, published: string, criterion: string): Claim => ({
-  ...{ id, result, published, criterion },
-  standing: 'not-reproducible',
-});
 
 const claims: Claim[] = [
   fitted(
@@ -122,39 +120,49 @@ const claims: Claim[] = [
     'points',
     () => saved('energy'),
   ),
-  unreproducible(
-    'energy-flushed',
-    'energy saved when a quarter of the accesses are flushed, % (Table 5.6)',
-    '68',
+  notReproducible(
+    {
+      id: 'energy-flushed',
+      result: 'energy saved when a quarter of the accesses are flushed, % (Table 5.6)',
+      published: '68',
+    },
     'it seems to come from accesses dropped in flight, and a trace of retired instructions has none',
   ),
-  unreproducible(
-    'time-flushed',
-    "the self-timed cache's mean time over 10 k accesses, with flushes, ns (Table 5.5)",
-    '2.63',
+  notReproducible(
+    {
+      id: 'time-flushed',
+      result: "the self-timed cache's mean time over 10 k accesses, with flushes, ns (Table 5.5)",
+      published: '2.63',
+    },
     "flushed accesses are counted but not served, and the clocked cache's flush does not show",
   ),
   penalty('miss-clean', 'a clean victim', 9, 2),
   penalty('miss-dirty', 'a dirty victim', 14, ways + 1),
-  measured(
+  figureClaim(
     {
       id: 'interval',
       result: 'time between results of the self-timed pipeline, ns (chapter 5)',
-      ...{ published: 2.8, standing: 'trend', remark: "our control delay is fitted to Table 5.5's 2.63" },
+      published: 2.8,
+      standing: 'trend',
+      how: "as our control delay is fitted to Table 5.5's 2.63",
     },
-    { share: 0.1 },
-    streamingInterval,
+    withinPercent(10),
+    async () => streamingInterval(),
   ),
-  unreproducible(
-    'projections',
-    'rate with balanced stages, and with more stages (chapter 5)',
-    '650 MHz; 1 GHz',
+  notReproducible(
+    {
+      id: 'projections',
+      result: 'rate with balanced stages, and with more stages (chapter 5)',
+      published: '650 MHz; 1 GHz',
+    },
     'they are projections, for which no design is given',
   ),
-  unreproducible(
-    'area',
-    'area of the self-timed and clocked pipelines, µm² (Tables 5.1 and 5.4)',
-    '9900, 11185',
+  notReproducible(
+    {
+      id: 'area',
+      result: 'area of the self-timed and clocked pipelines, µm² (Tables 5.1 and 5.4)',
+      published: '9900, 11185',
+    },
     'we do not model layout',
   ),
 ];

@@ -1,0 +1,23 @@
+/** For claims that run a whole program, and list what they find. */
+import type { Program } from '../program.ts';
+import { machineWith } from '../machine.ts';
+import type { RunResult } from '../result.ts';
+import { runPoint } from '../run.ts';
+import { NO_SCHEDULER } from '../schedule.ts';
+
+export const significant = (value: number, digits = 4): number => Number(value.toPrecision(digits));
+
+/** A benchmark may choose its own length from the clock, and these measure rates. */
+const MOST_INSTRUCTIONS = 5e6;
+
+export async function runOn(
+  program: Program,
+  name: string,
+  changes: Record<string, unknown> = {},
+): Promise<RunResult> {
+  const [machine, scheduler] = [await machineWith(name, changes), { name: NO_SCHEDULER, options: {} }];
+  return runPoint(
+    { program, machine, scheduler },
+    { args: [], seeds: [1], maxInstructions: MOST_INSTRUCTIONS },
+  );
+}
