@@ -1,24 +1,37 @@
-// Bundles the command. Node loads a few large files several times faster than hundreds of small ones.
+// Builds the command and the scripts of the HTML pages.
 import { build } from 'esbuild';
+import { spawnSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
 
 const folder = process.argv[2] ?? 'dist';
+const forNode = { bundle: true, platform: 'node', target: 'node20' };
 
 rmSync(folder, { recursive: true, force: true });
+
+// The command is one function, which src/cli/launcher.ts calls. What it imports late is still set up late.
+const launchersImport = {
+  name: "the launcher's import",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /import-url\.ts$/ }, () => ({ contents: 'export const importUrl = launchersImport;' })),
+};
 await build({
-  entryPoints: { unclocked: 'src/cli/main.ts' },
+  ...forNode,
+  entryPoints: { command: 'src/cli/main.ts' },
   outdir: folder,
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  // Bundled CommonJS packages still call require for Node's own modules.
-  banner: {
-    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
-  },
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': 'launchersUrl' },
+  banner: { js: "(function (require, launchersUrl, launchersImport) { 'use strict';" },
+  footer: { js: '})' },
+  plugins: [launchersImport],
 });
+await build({ ...forNode, entryPoints: { unclocked: 'src/cli/launcher.ts' }, outdir: folder, format: 'esm' });
 chmodSync(`${folder}/unclocked.js`, 0o755);
+// It ends before any code is translated, since that sets V8 flags, which the bytecode would then insist on.
+spawnSync(process.execPath, [`${folder}/unclocked.js`, 'run', 'intmm', '--max-instructions', '1000'], {
+  env: { UNCLOCKED_SAVE_BYTECODE: '1' },
+  stdio: 'ignore',
+});
 
 // Each HTML report carries one of these scripts inside it, and so a copy of Plot and D3 with their licences.
 const packageText = (path) => readFileSync(`node_modules/${path}`, 'utf8');

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { printable } from '../report/format.ts';
 import { describeError, UserError } from '../support/errors.ts';
@@ -46,8 +45,6 @@ const unclocked = new Command('unclocked')
   .configureOutput({ outputError: (message) => tell(message.trim().replace(/^error: /, '')) });
 for (const add of commands) add(unclocked, words.slice(dashes + 1));
 
-try {
-  await unclocked.parseAsync(words.slice(0, dashes), { from: 'user' });
-} catch (error) {
+unclocked.parseAsync(words.slice(0, dashes), { from: 'user' }).catch((error: unknown) => {
   process.exitCode = statusAfter(error);
-}
+});

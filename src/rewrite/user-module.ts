@@ -9,6 +9,7 @@ import { brokenEdge, type Graph, type Node, type Order } from '../../scheduler/g
 import { graphOf, placedIn, type Scheduler } from '../../scheduler/scheduler.ts';
 import type { Target } from '../../scheduler/target.ts';
 import { describeError, UserError } from '../support/errors.ts';
+import { importUrl } from '../support/import-url.ts';
 import { readBytes } from '../support/files.ts';
 
 /** The second argument of a module's function. */
@@ -46,9 +47,11 @@ function faultIn(answer: unknown, graph: Graph, isa: Isa): string | undefined {
 async function functionIn(path: string): Promise<UsersFunction> {
   // This gives a missing file its usual message.
   readBytes(path, LARGEST_MODULE);
-  const exported: { default?: unknown } = await import(pathToFileURL(resolve(path)).href).catch((error) => {
-    throw new UserError(`cannot load the scheduler ${path}: ${firstLine(error)}`);
-  });
+  const exported: { default?: unknown } = await importUrl(pathToFileURL(resolve(path)).href).catch(
+    (error) => {
+      throw new UserError(`cannot load the scheduler ${path}: ${firstLine(error)}`);
+    },
+  );
   if (typeof exported.default === 'function') return exported.default as UsersFunction;
   throw new UserError(`${path} must have a function from a graph to an order as its default export`);
 }

@@ -1,0 +1,2 @@
+/** The one way to load a user's module. In the command's bundle, the launcher's own import stands in for it. */
+export const importUrl = (url: string): Promise<Record<string, unknown>> => import(url);
