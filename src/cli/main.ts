@@ -4,6 +4,7 @@ import { describeError, UserError } from '../support/errors.ts';
 import { VERSION } from '../support/package.ts';
 import { addCompare } from './compare.ts';
 import { addDisasm } from './disasm.ts';
+import { addFleet } from './fleet.ts';
 import { addMachines } from './machines.ts';
 import { addNetwork } from './network.ts';
 import { Status } from './outputs.ts';
@@ -21,6 +22,7 @@ const commands = [
   addSearch,
   addReproduce,
   addNetwork,
+  addFleet,
   addMachines,
   addPrograms,
   addDisasm,

@@ -1,5 +1,6 @@
 import { counterflow } from './counterflow/presets.ts';
 import type { Family } from './family.ts';
+import { fleet } from './fleet/presets.ts';
 import { keyring } from './keyring/presets.ts';
 import { micronet } from './micronet/presets.ts';
 import { pipeline } from './pipeline/presets.ts';
@@ -13,6 +14,7 @@ export const families: Readonly<Record<string, Family>> = {
   strip,
   rotary,
   pipeline,
+  fleet,
 };
 
 export const DEFAULT_MACHINE = 'micronet';

@@ -1,0 +1,63 @@
+import { readExecutable } from '../../../../src/elf/executable.ts';
+import { runFleet, translationOf } from '../../../../src/study/fleet.ts';
+import { machineWith } from '../../../../src/study/machine.ts';
+import { loadProgram } from '../../../../src/study/program.ts';
+import { runAssembly } from '../../../../src/study/reproduce/fleet-runs.ts';
+import { terminalOf } from '../../../support/simulate.ts';
+
+export const GATES = 'fleet:fleet-gd';
+
+/** A program of one bag. Statements are separated by semicolons here, to keep tests short. */
+export const programOf = (ships: string, statements: string, rest = '') =>
+  [
+    ...ships.split(';').map((it) => `ship ${it}`),
+    'ship sink Fifo',
+    'start main',
+    'main: {',
+    statements,
+    '}',
+    rest,
+  ]
+    .join('\n')
+    .replaceAll(';', '\n');
+
+/** Nothing reads `sink.out`'s own packets, so whatever is sent there is listed in the result. */
+export async function sentToSink(ships: string, statements: string, rest = '', seed?: number) {
+  const result = await runAssembly(programOf(ships, statements, rest), GATES, {}, seed);
+  return {
+    ...result,
+    sink: result.unconsumed.find(({ port }) => port === 'sink.out')?.packets.join(' ') ?? '',
+  };
+}
+
+interface Request {
+  machine?: string;
+  set?: Record<string, unknown>;
+  args?: string[];
+  seed?: number;
+  isSpim?: boolean;
+  input?: string;
+}
+
+/** `source` is a bundled program, a path or an ELF file's bytes. */
+export async function runTranslated(source: string | Uint8Array, request: Request = {}) {
+  const { machine = GATES, set, input = '', isSpim, ...options } = request;
+  const program =
+    typeof source === 'string'
+      ? loadProgram(source)
+      : {
+          name: 'test',
+          path: 'test',
+          ownName: 'test',
+          sha256: '',
+          executable: readExecutable(source, 'test'),
+        };
+  const printed = { stdout: '', stderr: '' };
+  const terminal = terminalOf(input, printed);
+  const result = runFleet(translationOf(program, { isSpim }), await machineWith(machine, set), {
+    ...options,
+    terminal,
+    maxActions: 1e8,
+  });
+  return { result, ...printed };
+}
