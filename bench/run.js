@@ -7,6 +7,7 @@ import memoize from 'lodash/memoize.js';
 import { cases, qemuFor } from './cases.js';
 import { pinning, timeOther, timeOurs } from './measure.js';
 import { measureNetworks } from './networks.js';
+import { measureScheduling } from './scheduling.js';
 
 const QEMU_INSTRUCTIONS = 5e9;
 const MOST_MEGABYTES = 300;
@@ -64,7 +65,7 @@ function measureGrowth({ name, flags, billions }) {
 }
 
 const wanted = process.argv.slice(2);
-const names = [...cases.map(({ name }) => name), 'networks'];
+const names = [...cases.map(({ name }) => name), 'networks', 'scheduling'];
 const unknown = wanted.find((name) => !names.includes(name));
 if (unknown) throw new Error(`unknown case ${unknown}: choose from ${names.join(', ')}`);
 const chosen = cases.filter(({ name }) => wanted.length === 0 || wanted.includes(name));
@@ -87,4 +88,5 @@ const held = chosen.map(measure);
 console.log();
 held.push(...chosen.filter(({ name }) => ['keyring', 'micronet'].includes(name)).map(measureGrowth));
 if (wanted.length === 0 || wanted.includes('networks')) held.push(measureNetworks());
+if (wanted.length === 0 || wanted.includes('scheduling')) held.push(measureScheduling());
 process.exitCode = held.includes(false) ? 1 : 0;

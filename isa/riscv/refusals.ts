@@ -1,7 +1,8 @@
 /** Extensions that compilers can emit and we do not model. Their words would otherwise be merely illegal. */
+import memoize from 'lodash/memoize.js';
 import { Trap } from '../hart.ts';
 import { system, type Effect } from '../ir.ts';
-import { defineRow } from '../table.ts';
+import { defineRow, type Row } from '../table.ts';
 
 // prettier-ignore
 const extensions = {
@@ -33,10 +34,12 @@ const extensions = {
   ],
 };
 
+const rowOf = memoize((pattern: string): Row => defineRow('refusal', pattern, () => undefined));
+
 /** For a word that no row decodes: what ends the run with advice, if it belongs to a known extension. */
 export function refusalOf(word: number, xlen: 32 | 64): Effect | undefined {
   const fits = (pattern: string): boolean => {
-    const { mask, match } = defineRow('refusal', pattern, () => undefined);
+    const { mask, match } = rowOf(pattern);
     return (word & mask) === match;
   };
   const [name] = Object.entries(extensions).find(([, patterns]) => patterns.some(fits)) ?? [];

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { readExecutable } from '../elf/executable.ts';
 import type { ImageOptions } from '../elf/raw-image.ts';
+import type { Board } from '../host/devices/index.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { coverageReport, optimalityReport } from '../report/coverage.ts';
 import { explanationReport } from '../report/explain.ts';
@@ -17,7 +18,7 @@ import {
 import { VERIFIED_INSTRUCTIONS, verifyRuns } from '../study/verify.ts';
 import { UserError } from '../support/errors.ts';
 import { checkWritable, writeWhole } from '../support/files.ts';
-import { withImageFlags } from './board.ts';
+import { boardOf, withBoardFlags } from './board.ts';
 import {
   machineInputs,
   machinesFor,
@@ -28,7 +29,7 @@ import {
 } from './options.ts';
 import { print, STDOUT } from './streams.ts';
 
-interface Flags extends SettingFlags, ImageOptions {
+interface Flags extends SettingFlags, ImageOptions, Board {
   readonly machine: string;
   readonly scheduler: string;
   readonly output?: string;
@@ -54,16 +55,17 @@ async function schedule(name: string, flags: Flags, args: readonly string[]): Pr
   if (output !== undefined)
     checkWritable(output, [program.path, scheduler.name, ...machineInputs([flags.machine], flags)]);
 
-  const rescheduled = isCopy ? undefined : await scheduleProgram(program, scheduler, machine, args);
+  const board = boardOf(flags);
+  const rescheduled = isCopy
+    ? undefined
+    : await scheduleProgram(program, scheduler, machine, { ...board, args });
   const bytes = rescheduled?.bytes ?? executable.elf.bytes;
   const verified =
     flags.verify &&
-    (await verifyRuns(
-      executable,
-      readExecutable(bytes, name),
-      [program.ownName, ...args],
-      flags.maxInstructions,
-    ));
+    (await verifyRuns(executable, readExecutable(bytes, name), [program.ownName, ...args], {
+      ...board,
+      maxInstructions: flags.maxInstructions,
+    }));
   if (output !== undefined) writeWhole(output, bytes, EXECUTABLE);
 
   print(
@@ -109,5 +111,5 @@ export function addSchedule(unclocked: Command, args: readonly string[]): void {
     .option('--verify', 'run both programs, and write nothing if they differ')
     .option('--max-instructions <n>', 'how far --verify runs them', wholeNumber(1), VERIFIED_INSTRUCTIONS)
     .addHelpText('after', '\nExample:\n  unclocked schedule intmm --verify -o intmm-guided.elf');
-  withImageFlags(withSettings(command)).action((name: string, flags: Flags) => schedule(name, flags, args));
+  withBoardFlags(withSettings(command)).action((name: string, flags: Flags) => schedule(name, flags, args));
 }

@@ -42,7 +42,9 @@ function pinnedInstructions({ program, flow }: Findings): Set<Instruction> {
   for (const instruction of flow.reached.values()) {
     const { address, size, accesses } = instruction;
     // The transfer need not have been reached: code that we did not find may run it.
-    if (program.instructionAt(address - size)?.transfer?.delaySlot) pinned.add(instruction);
+    const isWithinAnother = !flow.reached.has(address - size) && flow.reached.covers(address - size);
+    if (!isWithinAnother && program.instructionAt(address - size)?.transfer?.delaySlot)
+      pinned.add(instruction);
     const reserves =
       accesses.some(({ isStore }) => !isStore) && overwritesHiddenState(instruction, program.isa);
     if (reserves) for (const member of reservedSequence(program, instruction)) pinned.add(member);

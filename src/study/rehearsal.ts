@@ -2,6 +2,7 @@
 import type { Executable } from '../elf/executable.ts';
 import type { Probe, Step, TraceSink } from '../engine/trace.ts';
 import { boot } from '../host/boot.ts';
+import type { Board } from '../host/devices/index.ts';
 import type { World } from '../host/world.ts';
 import type { Recording } from '../rewrite/scenes.ts';
 import { UserError } from '../support/errors.ts';
@@ -51,7 +52,7 @@ class InputSums {
 export function rehearse(
   executable: Executable,
   argv: readonly string[],
-  limit: number,
+  setting: Board & { readonly limit: number },
   probe?: Probe,
 ): Rehearsal {
   const chunks: Int32Array[] = [];
@@ -70,7 +71,7 @@ export function rehearse(
     clock: { counterHz: 1e9, nanoseconds: () => engine.retired },
     warn: () => {},
   };
-  const { engine } = boot(executable, world, { sink, limit });
+  const { engine } = boot(executable, world, { ...setting, sink });
   try {
     while (!engine.advance());
   } catch (error) {

@@ -52,9 +52,7 @@ export interface Prepared extends Point, Subject {
 export async function prepare(point: Point, options: RunOptions): Promise<Prepared> {
   const { program, machine, scheduler } = point;
   const rescheduled =
-    scheduler.name === NO_SCHEDULER
-      ? undefined
-      : await scheduleProgram(program, scheduler, machine, options.args);
+    scheduler.name === NO_SCHEDULER ? undefined : await scheduleProgram(program, scheduler, machine, options);
   const executable = rescheduled ? readExecutable(rescheduled.bytes, program.name) : program.executable;
   const argv = [program.ownName, ...options.args];
   return { ...point, executable, argv, rescheduled, originalAddress: rescheduled?.originalAddress };

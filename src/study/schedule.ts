@@ -1,6 +1,7 @@
 /** Reschedules a program for a machine. */
 import type { Setup } from '../../scheduler/scheduler.ts';
 import type { Executable } from '../elf/executable.ts';
+import type { Board } from '../host/devices/index.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { contextOf } from '../machines/family.ts';
 import type { Rescheduled } from '../rewrite/index.ts';
@@ -30,11 +31,14 @@ export async function aimAt(
   executable: Executable,
   ownName: string,
   { profileArgs = [], profileLimit = 0 }: Setup['options'],
+  board: Board = {},
 ): Promise<Pick<Setup, 'target' | 'cost'> & { recording?: Rehearsal }> {
   const [{ costOf }, { rehearse }] = await Promise.all([import('./cost/index.ts'), import('./rehearsal.ts')]);
   const { inputs } = machine.model(contextOf(executable.isa));
   const recording =
-    profileLimit > 0 ? rehearse(executable, [ownName, ...profileArgs], profileLimit, inputs) : undefined;
+    profileLimit > 0
+      ? rehearse(executable, [ownName, ...profileArgs], { ...board, limit: profileLimit }, inputs)
+      : undefined;
   return {
     target: machine.target,
     cost: costOf(machine, executable.isa, recording?.typicalInputs),
@@ -42,20 +46,26 @@ export async function aimAt(
   };
 }
 
-/** `args` are for the profiling run, unless the scheduler's options give others. */
+/** The board and `args` are for the profiling run, unless the scheduler's options give other arguments. */
 export async function scheduleProgram(
   { executable, ownName }: Program,
   { name, options, alongside }: SchedulerChoice,
   givenMachine?: Machine,
-  args: readonly string[] = [],
+  { args = [], ...board }: Board & { readonly args?: readonly string[] } = {},
 ): Promise<Rescheduled> {
   const { chooseScheduler, reschedule } = await import('../rewrite/index.ts');
   const machine = await machineToScheduleFor(givenMachine);
   const chosen = await chooseScheduler(name, options, alongside);
-  const { recording, ...aim } = await aimAt(machine, executable, ownName, {
-    profileArgs: args,
-    ...chosen.options,
-  });
+  const { recording, ...aim } = await aimAt(
+    machine,
+    executable,
+    ownName,
+    {
+      profileArgs: args,
+      ...chosen.options,
+    },
+    board,
+  );
   return reschedule(executable, { ...chosen, ...aim }, recording);
 }
 

@@ -2,12 +2,15 @@
 import { createHash } from 'node:crypto';
 import type { Executable } from '../elf/executable.ts';
 import type { Stop } from '../engine/engine.ts';
+import type { Board } from '../host/devices/index.ts';
 import type { Terminal } from '../host/world.ts';
 import { UserError } from '../support/errors.ts';
 import { Simulation } from './simulation.ts';
 
 /** A program that never ends is compared up to here. */
 export const VERIFIED_INSTRUCTIONS = 2e9;
+
+type Setting = Board & { readonly maxInstructions: number };
 
 export interface Behaviour {
   /** In words. */
@@ -33,7 +36,7 @@ export function endingOf(stop: Stop): string {
 async function behaviourOf(
   executable: Executable,
   argv: readonly string[],
-  maxInstructions: number,
+  setting: Setting,
 ): Promise<Behaviour> {
   const digests = { stdout: createHash('sha256'), stderr: createHash('sha256') };
   let printedBytes = 0;
@@ -44,7 +47,7 @@ async function behaviourOf(
       printedBytes += bytes.length;
     },
   };
-  const simulation = new Simulation({ executable, argv }, { seeds: [], terminal, maxInstructions });
+  const simulation = new Simulation({ executable, argv }, { ...setting, seeds: [], terminal });
   const stop = await simulation.run();
   const [stdout, stderr] = [digests.stdout.digest('hex'), digests.stderr.digest('hex')];
   return { ending: endingOf(stop), instructions: simulation.engine.retired, printedBytes, stdout, stderr };
@@ -55,10 +58,10 @@ export async function verifyRuns(
   original: Executable,
   rewritten: Executable,
   argv: readonly string[],
-  maxInstructions = VERIFIED_INSTRUCTIONS,
+  setting: Setting = { maxInstructions: VERIFIED_INSTRUCTIONS },
 ): Promise<Behaviour> {
-  const before = await behaviourOf(original, argv, maxInstructions);
-  const after = await behaviourOf(rewritten, argv, maxInstructions);
+  const before = await behaviourOf(original, argv, setting);
+  const after = await behaviourOf(rewritten, argv, setting);
   const [difference] = [
     before.ending !== after.ending &&
       `ends with ${after.ending}, where the original ends with ${before.ending}`,

@@ -89,9 +89,9 @@ export function testCsmith(target: Target) {
     test.each(LEVELS)('agrees with qemu and objdump at %s', async (level) => {
       const file = compileCsmith(target, seedNumber(index), level, folder);
       expectSameDisassembly(target, file);
-      // Each rescheduling takes in the whole C library, so the schedulers take turns.
-      const turn = index * LEVELS.length + LEVELS.indexOf(level) + Math.floor(index / schedulerNames.length);
-      await expectSameAsQemu(target, file, folder, [schedulerNames[turn % schedulerNames.length]]);
+      // Every scheduler meets each program once, and the levels take turns.
+      const isDue = (_: string, at: number) => LEVELS[(at + index) % LEVELS.length] === level;
+      await expectSameAsQemu(target, file, folder, schedulerNames.filter(isDue));
     });
   });
 }

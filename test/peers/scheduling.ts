@@ -28,7 +28,7 @@ const confinedTo = (reached: Set<number>, scheduler: Scheduler): Scheduler => ({
 export async function* everySchedule(executable: Executable, names = schedulerNames) {
   const machine = await machineOf('micronet');
   const aim = { target: machine.target, cost: costOf(machine, executable.isa) };
-  const recording = rehearse(executable, ['test'], PROFILED);
+  const recording = rehearse(executable, ['test'], { limit: PROFILED });
   const steps = [...new Set(recording.trace)].flatMap(recording.step);
   const reached = new Set(steps.map(({ instruction }) => instruction.address));
   for (const name of names) {

@@ -9,6 +9,7 @@ export interface Request extends Partial<RunOptions> {
   set?: Record<string, unknown>;
   technology?: string;
   scheduler?: string;
+  schedulerOptions?: Record<string, unknown>;
   input?: string;
 }
 
@@ -45,7 +46,7 @@ export async function simulate(source: string | Uint8Array, request: Request = {
   const point = {
     program,
     machine: await machineOf(machine, set, technology),
-    scheduler: { name: scheduler, options: {} },
+    scheduler: { name: scheduler, options: request.schedulerOptions ?? {} },
   };
   return { result: await runPoint(point, { args: [], seeds: [1], terminal, ...options }), ...printed };
 }

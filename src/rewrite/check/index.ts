@@ -46,7 +46,7 @@ export function checkBlocks(
   executable: Executable,
   { bytes, originalAddress }: Rewritten,
   blocks: readonly Block[],
-  { keepMemoryOrder }: Pick<Rules, 'keepMemoryOrder'>,
+  { keepMemoryOrder, pinned }: Pick<Rules, 'keepMemoryOrder' | 'pinned'>,
 ): void {
   const { elf, isa, symbols } = executable;
   const program = new Program(executable);
@@ -70,7 +70,7 @@ export function checkBlocks(
     return differenceBetween(block, placed, {
       isa,
       keepMemoryOrder,
-      beginsInSlot: program.instructionAt(first.address - first.size)?.transfer?.delaySlot !== undefined,
+      beginsInSlot: pinned?.has(first),
       isDead: (register) => !isSlotOutside && isDeadFrom(program, waysOn(exit), register),
     });
   }

@@ -16,7 +16,7 @@ export type Value = Source | { readonly opcode: Opcode; readonly operands: reado
 
 const applying =
   (opcode: Opcode) =>
-  (...operands: Value[]): Value => ({ opcode, operands });
+  (a: Value, b: Value): Value => ({ opcode, operands: [a, b] });
 
 export const recording: Arithmetic<Value> = {
   constant: (constant) => ({ constant }),
@@ -27,7 +27,10 @@ export const recording: Arithmetic<Value> = {
   min: applying('i32x4.min_s'),
   less: applying('i32x4.lt_s'),
   equal: applying('i32x4.eq'),
-  choose: (condition, ifTrue, ifFalse) => applying('v128.bitselect')(ifTrue, ifFalse, condition),
+  choose: (condition, ifTrue, ifFalse) => ({
+    opcode: 'v128.bitselect',
+    operands: [ifTrue, ifFalse, condition],
+  }),
 };
 
 /** A rule's state, which notes what is written to it. */

@@ -7,8 +7,9 @@ import type { Sampler } from './sampler.ts';
 import type { Slotted } from './slotting.ts';
 import { Cells, compile, recording, tapeOf, VECTOR_BYTES, type Source, type Value } from './tape.ts';
 
-/** Only what is touched costs anything. */
-const PAGES = 2 ** 30 / WASM_PAGE;
+/** Once half of this is used, what has been recorded is forgotten. That changes no time. */
+const MEMORY_BYTES = 2 ** 25;
+const PAGES = MEMORY_BYTES / WASM_PAGE;
 
 interface Routine {
   readonly run: WasmFunction;
@@ -22,6 +23,7 @@ export class VectorSampler<Slot> implements Sampler<Slot> {
   private readonly memory = reserveMemory(PAGES);
   private readonly words = new Int32Array(this.memory.buffer);
   private used = 0;
+  private readonly usedByCells: number;
   private readonly cells = new Cells();
   private readonly rule: Rule<Slot, Value>;
   /** The rule's cells lie below this address, and the answer to a question at it. */
@@ -30,7 +32,7 @@ export class VectorSampler<Slot> implements Sampler<Slot> {
   private readonly shapes = new Map<string, WasmFunction>();
   private readonly vectors = new Map<number | Int32Array, number>();
   /** By `Slotted.id`. */
-  private readonly routines: (Routine | undefined)[] = [];
+  private routines: (Routine | undefined)[] = [];
   private taken = { draws: 0, inputs: [] as number[] };
 
   constructor(
@@ -49,6 +51,7 @@ export class VectorSampler<Slot> implements Sampler<Slot> {
     });
     this.answer = this.used;
     const answer = cell();
+    this.usedByCells = this.used;
     const asking = (question: 'now' | 'drain'): Routine =>
       this.record(() => answer.set(this.rule[question]()));
     this.questions = { now: asking('now'), drain: asking('drain') };
@@ -56,6 +59,11 @@ export class VectorSampler<Slot> implements Sampler<Slot> {
 
   reset(): void {
     this.words.fill(0, 0, this.answer / 4);
+    if (this.used < MEMORY_BYTES / 2) return;
+    this.used = this.usedByCells;
+    this.routines = [];
+    this.vectors.clear();
+    for (const { lists } of Object.values(this.questions)) lists.length = 0;
   }
 
   advance(slotted: Slotted<Slot>, execution: number): void {

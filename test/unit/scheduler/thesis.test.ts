@@ -127,3 +127,23 @@ test.each([
   expect(spell(order)).toBe(expected);
   expect(measure(order)).toBe(expectedMeasure);
 });
+
+describe("ptd's options", () => {
+  const totals = (options: object) => {
+    const order = schedule('ptd', unallocated, options);
+    return { measure: measure(order), busy: total(resource(oneOfEach), order), order: spell(order) };
+  };
+  const noPhases = { resourcePhase: false, consecutivePhase: false, nearMissPhase: false };
+
+  test('turn each phase off', () => {
+    expect(totals(noPhases).order).toBe(spell(unallocated.nodes));
+    expect(totals({ ...noPhases, resourcePhase: true }).busy).toBeLessThan(totals(noPhases).busy);
+    expect(totals({ ...noPhases, consecutivePhase: true }).measure).toBeLessThan(3);
+    expect(totals({ nearMissPhase: false }).order).not.toBe(totals({}).order);
+  });
+
+  test('take a penalty of zero to mean that nothing needs repair', () => {
+    const data = { loadPenalty: 0, branchPenalty: 0, otherPenalty: 0, nearMissPenalties: [] };
+    expect(totals({ ...data, busyMemoryPenalty: 0, busyUnitPenalty: 0 })).toEqual(totals(noPhases));
+  });
+});

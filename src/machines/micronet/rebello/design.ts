@@ -110,5 +110,5 @@ export const stepDesign: Design<Parameters> = {
   schema,
   complete: (given) => given,
   model,
-  target: () => ONE_OF_EACH,
+  target: ({ wb }) => ({ ...ONE_OF_EACH, sharesWriteBus: wb !== 'private' }),
 };

@@ -1,0 +1,53 @@
+import sumBy from 'lodash/sumBy.js';
+import { expect, test } from 'vitest';
+import type { Path } from '../../../scheduler/cost.ts';
+import { findBlocks } from '../../../src/rewrite/blocks.ts';
+import { Profile } from '../../../src/rewrite/scenes.ts';
+import { rehearse } from '../../../src/study/rehearsal.ts';
+import { buildExecutable, TEXT } from '../../support/elf.ts';
+import { a0, a1, a2, a3, addi, bne, exit, jal, zero } from '../../support/riscv.ts';
+import { simulate } from '../../support/simulate.ts';
+
+const numbers = (path: Path) => path.map(({ instruction }) => (instruction.address - TEXT) / 4);
+
+test('a loop is seen against itself on most turns, and between its entry and its exit on one', () => {
+  const loop = [addi(a1, a1, 1), addi(a0, a0, -1), bne(a0, zero, -8)];
+  const executable = buildExecutable({ code: [addi(a0, zero, 8), ...loop, ...exit] });
+  const { blocks } = findBlocks(executable);
+  const profile = new Profile(rehearse(executable, ['test'], { limit: 1000 }), blocks);
+  expect(profile.weights.get(blocks[1])).toBeCloseTo(24 / 27);
+  const scenes = profile.scenesOf(blocks[1], (block) => block);
+  expect(scenes.map((it) => [it.share, it.repeats, it.taken, numbers(it.before), numbers(it.after)])).toEqual(
+    [
+      [1 / 8, false, false, [0], [4, 5]],
+      [7 / 8, true, true, [], []],
+    ],
+  );
+});
+
+test('the profile of a program that never ends is bounded', () => {
+  const executable = buildExecutable({ code: [addi(a2, a2, 1), addi(a3, a2, 1), jal(zero, -8)] });
+  const { trace, step, instructions, ending } = rehearse(executable, ['test'], { limit: 300 });
+  expect([sumBy([...trace], (id) => step(id).length), instructions, ending]).toEqual([
+    300,
+    300,
+    'the instruction limit',
+  ]);
+});
+
+test('a moved or renamed instruction meets the delays of its original', async () => {
+  // Causes that are sums of draws, and nothing else, can agree only if every draw does.
+  const run = (scheduler: string) =>
+    simulate('crc', {
+      machine: 'micronet',
+      scheduler,
+      schedulerOptions: scheduler === 'none' ? {} : { rename: true },
+      args: ['0'],
+      runner: 'direct',
+    });
+  const [before, after] = [await run('none'), await run('list')];
+  expect(after.result.schedule?.coverage.changed.renamed).toBeGreaterThan(10);
+  expect(after.stdout).toBe(before.stdout);
+  expect(after.result.time?.mean).not.toBe(before.result.time?.mean);
+  expect(after.result.causes.issue).toBe(before.result.causes.issue);
+});
