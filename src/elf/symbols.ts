@@ -1,6 +1,6 @@
 import sortedLastIndexBy from 'lodash/sortedLastIndexBy.js';
 import { hex } from '../../isa/hart.ts';
-import { codeRanges } from './image.ts';
+import { codeRanges, type Range } from './image.ts';
 import type { Elf, ElfSymbol } from './reader.ts';
 
 /** Mapping symbols and the assembler's own labels name nothing that a user wrote. */
@@ -11,14 +11,13 @@ const rank = ({ kind, isGlobal }: ElfSymbol): number => (kind === 'function' ? 2
 export class Symbols {
   /** The names of code, by address; of several for one address, the best comes last. */
   readonly code: readonly ElfSymbol[];
+  private readonly ranges: readonly Range[];
 
   constructor(private readonly elf: Elf) {
-    const ranges = codeRanges(elf);
-    const isInCode = ({ address }: ElfSymbol): boolean =>
-      ranges.some(({ start, end }) => address >= start && address < end);
+    this.ranges = codeRanges(elf);
     let functionEnd = 0;
     this.code = elf.symbols
-      .filter((symbol) => !isInternal(symbol) && isInCode(symbol))
+      .filter((symbol) => !isInternal(symbol) && this.isInCode(symbol.address))
       .sort((a, b) => a.address - b.address || rank(a) - rank(b))
       .filter((symbol) => {
         if (symbol.kind !== 'function') return symbol.address >= functionEnd;
@@ -36,12 +35,19 @@ export class Symbols {
   functionAt(address: number): ElfSymbol | undefined {
     const after = sortedLastIndexBy<{ address: number }>(this.code, { address }, (it) => it.address);
     const symbol: ElfSymbol | undefined = this.code[after - 1];
-    return symbol && (symbol.size === 0 || address < symbol.address + symbol.size) ? symbol : undefined;
+    if (!symbol) return undefined;
+    return (symbol.size === 0 ? this.isInCode(address) : address < symbol.address + symbol.size)
+      ? symbol
+      : undefined;
   }
 
   /** For messages: `0x000100b4 in main`. */
   describe(address: number): string {
     const symbol = this.functionAt(address);
     return hex(address, 8) + (symbol ? ` in ${symbol.name}` : '');
+  }
+
+  private isInCode(address: number): boolean {
+    return this.ranges.some(({ start, end }) => address >= start && address < end);
   }
 }

@@ -1,4 +1,5 @@
 /** Lays out a program's memory: its segments, RAM, stack, heap and anonymous mappings. */
+import remove from 'lodash/remove.js';
 import { hex } from '../../isa/hart.ts';
 import type { Executable } from '../elf/executable.ts';
 import { overlaps, type Range } from '../elf/image.ts';
@@ -115,7 +116,10 @@ export class AddressSpace {
 
   map(range: Range, protection: Protection): void {
     this.unmap(range);
-    this.mappings.push(range);
+    // Joined to its neighbours, so that thousands of large allocations stay one range to search.
+    const below = remove(this.mappings, ({ end }) => end === range.start).at(0) ?? range;
+    const above = remove(this.mappings, ({ start }) => start === range.end).at(0) ?? range;
+    this.mappings.push({ start: below.start, end: above.end });
     this.memory.protect(range, protection);
   }
 

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import once from 'lodash/once.js';
 
+const NO_TRAP_HANDLER = '--disable-wasm-trap-handler';
 const GIB = 2 ** 30;
 /** Node itself, and the state of a machine with random delays. */
 const BESIDE_THE_PROGRAM = 2.5 * GIB;
@@ -14,17 +15,27 @@ const capFor = (programBytes: number): number => (programBytes + BESIDE_THE_PROG
 /** Enough for all of a program's 4 GiB, without the trap handler. */
 export const FULL_CAP = capFor(4 * GIB);
 
-export const isTightlyCapped = once((): boolean => {
+const currentCap = once((): number => {
   try {
     const [, bytes] = /^Max address space +(\d+)/m.exec(readFileSync('/proc/self/limits', 'latin1')) ?? [];
-    return Number(bytes) / 1024 < FULL_CAP;
+    return Number(bytes ?? Infinity) / 1024;
   } catch {
     // Only Linux has that file, and others hardly enforce the cap.
-    return false;
+    return Infinity;
   }
 });
 
+export const isTightlyCapped = (): boolean => currentCap() < FULL_CAP;
+
 /** What to do about a memory of this size that could not be reserved. */
-export const cureForCap = (bytes: number): string =>
-  `set NODE_OPTIONS=--disable-wasm-trap-handler and allow \`ulimit -v ${capFor(bytes)}\`, ` +
-  `or allow \`ulimit -v ${WITH_TRAP_HANDLER / 1024}\``;
+export function cureForCap(bytes: number): string {
+  const hasTrapHandler = ![...process.execArgv, process.env.NODE_OPTIONS].join().includes(NO_TRAP_HANDLER);
+  if (hasTrapHandler) {
+    return (
+      `set NODE_OPTIONS=${NO_TRAP_HANDLER} and allow \`ulimit -v ${capFor(bytes)}\`, ` +
+      `or allow \`ulimit -v ${WITH_TRAP_HANDLER / 1024}\``
+    );
+  }
+  // If this memory alone should have fitted, a larger one was reserved before it.
+  return `allow \`ulimit -v ${capFor(bytes) > currentCap() ? capFor(bytes) : FULL_CAP}\``;
+}

@@ -24,6 +24,11 @@ test('segments, sections and symbols are read', () => {
   expect(isBareMetal).toBe(false);
 });
 
+test('a label names the code after it, but nothing beyond the code', () => {
+  const { symbols } = buildExecutable({ ...plan, symbols: { label: TEXT } });
+  expect([TEXT + 8, DATA].map((address) => symbols.functionAt(address)?.name)).toEqual(['label', undefined]);
+});
+
 test('a patch changes a copy, and only where it says', () => {
   const { elf } = buildExecutable(plan);
   const copy = patched(elf, [{ address: TEXT + 4, bytes: Uint8Array.of(0x67, 0x80) }]);

@@ -83,6 +83,14 @@ describe('a process', () => {
     expect(memory.load(first, 4)).toBe(0);
   });
 
+  test('gets separate mappings by the thousand, and reuses a hole among them', () => {
+    const map = () => call(MMAP, 0, 4096, READ_WRITE, ANONYMOUS);
+    const pages = Array.from({ length: 3000 }, map);
+    expect(new Set(pages).size).toBe(3000);
+    call(MUNMAP, pages[1234], 4096);
+    expect(map()).toBe(pages[1234]);
+  });
+
   test('reads simulated time from every clock', () => {
     call(CLOCK_GETTIME64, 0, BUFFER);
     expect(guest.readWords(BUFFER, 2, 8)).toEqual([3, 456_789_012]);
