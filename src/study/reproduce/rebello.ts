@@ -4,6 +4,7 @@ import type { Sketch } from '../synthetic.ts';
 import type { Claim, Paper } from './claim.ts';
 import { operation, rebelloTests, timeExample, timeOf } from './examples.ts';
 import { equal, figureClaim, notReproducible, within } from './figures.ts';
+import { schedulingClaims } from './rebello-scheduling.ts';
 
 type Test = keyof typeof rebelloTests;
 
@@ -154,5 +155,6 @@ export const paper: Paper = {
       },
       'the thesis gives no timings for their handshakes',
     ),
+    ...schedulingClaims,
   ],
 };

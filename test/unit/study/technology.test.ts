@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import times from 'lodash/times.js';
 import { describe, expect, test } from 'vitest';
@@ -72,6 +72,22 @@ describe.each(LIKE_FOR_LIKE)('%s', (name) => {
     expect(counters['data.misses']).toBe(10);
     expect(Math.abs(counters['data.stall'] / 10 - (MEMORY_STEP * 7.875) / 3.5)).toBeLessThan(BASELINE_PERIOD);
   });
+});
+
+test.each<[string, (index: number) => Sketch]>([
+  ['Independent adds', (index) => op('add', index % 12)],
+  ['Dependent adds', () => op('add', 1, 1)],
+  ['Dependent loads', () => op('load', 1, 1)],
+  ['Independent multiplies', (index) => op('multiply', index % 12)],
+  ['Branches not taken', () => op('branch', null)],
+  ['Taken branches', () => ({ ...op('branch', null), taken: true })],
+  ['Jumps to a fixed address', () => op('jump', null)],
+])('%s cost each machine what the manual says', async (title, make) => {
+  const lines = readFileSync('docs/technology.md', 'utf8').split('\n');
+  const stated = lines.find((line) => line.startsWith(`| ${title}`))!.match(/[\d.]+/g)!.map(Number);
+  const costOn = async (name: string) =>
+    ((await timeOf(name, times(48, make), 'generic')) - (await timeOf(name, times(24, make), 'generic'))) / 24;
+  expect(await Promise.all(LIKE_FOR_LIKE.map(costOn))).toEqual(stated);
 });
 
 test('the baseline is its own image in the generic technology, and the twin of the elastic pipeline', async () => {
