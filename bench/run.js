@@ -1,92 +1,40 @@
-// npm run bench [-- CASE...]: our speed beside qemu-user's, on the same files in the same run.
-import { readFileSync } from 'node:fs';
+// npm run bench [-- NAME... 'FILE ARGUMENTS'...]: the cases and sections named, or all, on the files given or ours.
+import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
-import max from 'lodash/max.js';
-import meanBy from 'lodash/meanBy.js';
-import memoize from 'lodash/memoize.js';
-import { cases, qemuFor } from './cases.js';
-import { pinning, timeOther, timeOurs } from './measure.js';
+import partition from 'lodash/partition.js';
+import { cases } from './cases.js';
+import { pinning } from './measure.js';
 import { measureNetworks } from './networks.js';
 import { measureScheduling } from './scheduling.js';
+import { measureMemory, measureSamplingError, measureSpeed, measureStartUp } from './speed.js';
+import { usersProgram } from './workloads.js';
 
-const QEMU_INSTRUCTIONS = 5e9;
-const MOST_MEGABYTES = 300;
-const TRIAL_SIZE = 50;
+/** Each prints a table, and says whether its targets hold. */
+const sections = {
+  memory: measureMemory,
+  sampling: measureSamplingError,
+  'start-up': measureStartUp,
+  networks: measureNetworks,
+  scheduling: measureScheduling,
+};
 
-const programs = JSON.parse(readFileSync('programs/catalogue.json', 'utf8'))
-  .filter(({ kind }) => kind === 'integer')
-  .map(({ name }) => name);
-
-const geometricMean = (values) => Math.exp(meanBy(values, Math.log));
-const perRound = memoize((program) => timeOurs(program, '-m none', TRIAL_SIZE).instructions / TRIAL_SIZE);
-const sizeFor = (program, instructions) => Math.max(1, Math.round(instructions / perRound(program)));
-
-/** Instructions a second. It always gets a long run, so that its own start-up does not flatter us. */
-const qemuSpeed = memoize((program) => {
-  const [name, isa] = program.split('@');
-  const size = sizeFor(program, QEMU_INSTRUCTIONS);
-  return (size * perRound(program)) / timeOther(qemuFor[isa], `programs/bin/${name}.${isa}.elf`, `${size}`);
-});
-
-const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-
-function measure({ name, isa, flags, billions, target, seeds = 1 }) {
-  const runs = programs.map((base) => {
-    const program = `${base}@${isa}`;
-    const { seconds, instructions, megabytes } = timeOurs(program, flags, sizeFor(program, billions * 1e9));
-    const speed = (instructions * seeds) / seconds;
-    return { base, speed, ratio: speed / qemuSpeed(program), megabytes };
-  });
-  const ratio = geometricMean(runs.map((run) => run.ratio));
-  const [worst] = runs.toSorted((a, b) => a.ratio - b.ratio);
-  const megabytes = max(runs.map((run) => run.megabytes));
-  const holds = ratio >= (target ?? 0) && megabytes < MOST_MEGABYTES;
-  printRow(
-    name,
-    `\`${flags}\``,
-    billions,
-    (geometricMean(runs.map((run) => run.speed)) / 1e6).toPrecision(3).replace(/^.*e.*$/, Number),
-    ratio.toPrecision(2),
-    `${target ?? 'none'}${holds ? '' : ' (missed)'}`,
-    `${worst.ratio.toPrecision(2)} (${worst.base})`,
-    megabytes.toFixed(0),
-  );
-  return holds;
+const known = [...cases.map(({ name }) => name), ...Object.keys(sections)];
+const [names, files] = partition(process.argv.slice(2), (word) => known.includes(word));
+const missing = files.find((words) => !existsSync(words.split(' ')[0]));
+if (missing) {
+  console.error(`${missing} is no file, and none of ${known.join(', ')}`);
+  process.exit(2);
 }
 
-function measureGrowth({ name, flags, billions }) {
-  const [short, long] = [0.5, 5].map((share) =>
-    timeOurs('mixed', flags, sizeFor('mixed', share * billions * 1e9)),
-  );
-  console.log(
-    `${name}: ${short.megabytes.toFixed(0)} MB, and ${long.megabytes.toFixed(0)} MB for ten times the run`,
-  );
-  return long.megabytes < MOST_MEGABYTES;
-}
-
-const wanted = process.argv.slice(2);
-const names = [...cases.map(({ name }) => name), 'networks', 'scheduling'];
-const unknown = wanted.find((name) => !names.includes(name));
-if (unknown) throw new Error(`unknown case ${unknown}: choose from ${names.join(', ')}`);
-const chosen = cases.filter(({ name }) => wanted.length === 0 || wanted.includes(name));
+// A user's file has one instruction set, so it needs only one of the untimed cases.
+const isDefault = (name) => files.length === 0 || cases.some((it) => it.name === name && it.isa === 'rv32');
+const isWanted = (name) => (names.length > 0 ? names.includes(name) : isDefault(name));
 
 console.log(
-  `${cpus()[0].model}, ${pinning.length > 0 ? 'one core' : 'all cores'}, Node ${process.versions.node}\n`,
+  `${cpus()[0].model}, ${pinning.length > 0 ? 'one core' : 'all cores'}, Node ${process.versions.node}`,
 );
-printRow(
-  'Case',
-  'Flags',
-  'Billion instructions',
-  'Million a second',
-  'Over qemu',
-  'Target',
-  'Worst program',
-  'Peak MB',
-);
-printRow(...Array(8).fill('---'));
-const held = chosen.map(measure);
-console.log();
-held.push(...chosen.filter(({ name }) => ['keyring', 'micronet'].includes(name)).map(measureGrowth));
-if (wanted.length === 0 || wanted.includes('networks')) held.push(measureNetworks());
-if (wanted.length === 0 || wanted.includes('scheduling')) held.push(measureScheduling());
+const chosen = cases.filter(({ name }) => isWanted(name));
+const held =
+  chosen.length > 0 ? [measureSpeed(chosen, files.length > 0 ? files.map(usersProgram) : undefined)] : [];
+for (const [name, measure] of Object.entries(sections)) if (isWanted(name)) held.push(await measure());
 process.exitCode = held.includes(false) ? 1 : 0;

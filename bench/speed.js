@@ -1,0 +1,93 @@
+// Our speed beside qemu-user's, on the same files in the same run; and memory and start-up.
+import max from 'lodash/max.js';
+import meanBy from 'lodash/meanBy.js';
+import minBy from 'lodash/minBy.js';
+import times from 'lodash/times.js';
+import { cases } from './cases.js';
+import { printHeading, printRow, timeOther } from './measure.js';
+import { hasSpike } from './spike.js';
+import { integerPrograms } from './workloads.js';
+
+const MOST_MEGABYTES = 300;
+const MOST_START_UPS = 5;
+const MOST_SAMPLING_ERROR = 0.01;
+
+const geometricMean = (values) => Math.exp(meanBy(values, Math.log));
+const digits = (value, count) => `${Number(value.toPrecision(count))}`;
+const verdict = (target, holds) => `${target}${holds ? '' : ' (missed)'}`;
+
+function measureCase({ name, isa, flags, billions, target }, programs = integerPrograms(isa)) {
+  const runs = programs.map((program) => {
+    const { seconds, result, instructions, megabytes } = program.time(flags, billions * 1e9);
+    const speed = (instructions * result.seeds.length) / seconds;
+    const overSpike = hasSpike && program.spikeSpeed ? speed / program.spikeSpeed() : NaN;
+    return { name: program.name, speed, ratio: speed / program.qemuSpeed(), overSpike, megabytes };
+  });
+  const meanOf = (field) => geometricMean(runs.map((run) => run[field]));
+  const worst = minBy(runs, 'ratio');
+  const megabytes = max(runs.map((run) => run.megabytes));
+  const holds = meanOf('ratio') >= (target ?? 0) && megabytes < MOST_MEGABYTES;
+  printRow(
+    ...[name, `\`${flags}\``, billions, digits(meanOf('speed') / 1e6, 3), digits(meanOf('ratio'), 2)],
+    ...[verdict(target ?? 'none', holds), `${digits(worst.ratio, 2)} (${worst.name})`],
+    ...(hasSpike ? [meanOf('overSpike') ? digits(meanOf('overSpike'), 2) : ''] : []),
+    megabytes.toFixed(0),
+  );
+  return holds;
+}
+
+/** With no `programs`, it times the bundled integer ones. */
+export function measureSpeed(chosen, programs) {
+  printHeading(
+    ...['Case', 'Flags', 'Billion instructions', 'Million a second', 'Over qemu', 'Target', 'Worst program'],
+    ...(hasSpike ? ['Over Spike'] : []),
+    'Peak MB',
+  );
+  return !chosen.map((it) => measureCase(it, programs)).includes(false);
+}
+
+const mixed = () => integerPrograms('rv32').find(({ name }) => name === 'mixed');
+
+export function measureMemory() {
+  printHeading('Case', 'Peak MB on `mixed`', 'At ten times the length');
+  const held = cases
+    .filter(({ name }) => ['keyring', 'micronet'].includes(name))
+    .map(({ name, flags, billions }) => {
+      const [usual, long] = [1, 10].map((scale) => mixed().time(flags, scale * billions * 1e9).megabytes);
+      printRow(name, usual.toFixed(0), verdict(long.toFixed(0), long < MOST_MEGABYTES));
+      return long < MOST_MEGABYTES;
+    });
+  return !held.includes(false);
+}
+
+export function measureSamplingError() {
+  printHeading('Program', 'Error of `--sample`', 'Its interval');
+  const percent = (share) => `${(100 * share).toFixed(2)}%`;
+  const held = integerPrograms('rv32').map((program) => {
+    const [full, part] = ['', ' --sample'].map((flag) => program.time(`-m micronet${flag}`, 2e8).result.time);
+    const error = Math.abs(part.mean / full.mean - 1);
+    printRow(
+      program.name,
+      verdict(percent(error), error < MOST_SAMPLING_ERROR),
+      percent(part.ci95 / part.mean),
+    );
+    return error < MOST_SAMPLING_ERROR;
+  });
+  return !held.includes(false);
+}
+
+/** The tiny program is the first thousand instructions of a bundled one. The best of 15 tries counts. */
+export function measureStartUp() {
+  const best = (...words) => Math.min(...times(15, () => timeOther(process.execPath, ...words)));
+  const bare = best('-e', '0');
+  const tiny = best('dist/unclocked.js', 'run', 'intmm', '--max-instructions', '1000');
+  printHeading('Bare node, ms', 'A tiny program, ms', 'Ratio', 'Target');
+  const holds = tiny <= MOST_START_UPS * bare;
+  printRow(
+    digits(1000 * bare, 2),
+    digits(1000 * tiny, 3),
+    digits(tiny / bare, 2),
+    verdict(MOST_START_UPS, holds),
+  );
+  return holds;
+}
