@@ -58,15 +58,19 @@ function canopyGraphs(result: NetworkResult): Captioned[] {
   ];
 }
 
+/** Wide values are bit patterns. */
+const itemName = (value: string): string =>
+  `item ${BigInt(value) < 2 ** 32 ? value : `0x${BigInt(value).toString(16)}`}`;
+
 /** Where a few items go round and round, each has its own line. */
 function spacingGraph(
   result: NetworkResult,
   [name, { times, values }]: [string, Trace],
   index: number,
 ): Captioned {
-  const items = uniq(values.slice(1));
+  const items = uniq(values.slice(1)).sort((a, b) => Number(BigInt(a) - BigInt(b)));
   const isByItem = items.length > 1 && items.length <= palette.length && values.length > 2 * items.length;
-  const seriesOf = (value: string): string => (isByItem ? `item ${value}` : name);
+  const seriesOf = (value: string): string => (isByItem ? itemName(value) : name);
   const part = times.length < result.joints[name].actions ? `, for the first ${number(times.length)}` : '';
   return {
     id: `spacing-${index + 1}`,

@@ -1,6 +1,6 @@
 export const STYLE = `
 body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: #1a1a1a; background: white;
-  font: 15px/1.45 system-ui, Helvetica, Arial, sans-serif; overflow-wrap: anywhere; }
+  font: 15px/1.45 system-ui, Helvetica, Arial, sans-serif; overflow-wrap: break-word; }
 h1 { font-size: 1.6rem; }
 h2 { font-size: 1.15rem; margin-top: 2.2rem; }
 table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
@@ -14,6 +14,6 @@ figcaption { color: #555; font-size: 0.9rem; margin-top: 0.4rem; }
 figcaption button { margin-left: 0.8rem; font: inherit; cursor: pointer; }
 footer { margin-top: 3rem; border-top: 1px solid #ccc; color: #555; font-size: 0.85rem; }
 dl { display: grid; grid-template-columns: fit-content(14rem) 1fr; gap: 0.3rem 1.2rem; }
-dd { margin: 0; }
+dd { margin: 0; overflow-wrap: anywhere; }
 @media print { button { display: none; } figure { break-inside: avoid; } }
 `;

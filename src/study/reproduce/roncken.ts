@@ -2,6 +2,7 @@ import max from 'lodash/max.js';
 import maxBy from 'lodash/maxBy.js';
 import memoize from 'lodash/memoize.js';
 import min from 'lodash/min.js';
+import round from 'lodash/round.js';
 import sum from 'lodash/sum.js';
 import { simulateNetwork, type NetworkResult } from '../../circuits/network/index.ts';
 import { WORD_BITS } from '../../circuits/network/power.ts';
@@ -176,7 +177,7 @@ const claims: Claim[] = [
     standing: 'not-reproducible',
     criterion: 'the paper divides the power among 29 items, but all 48 stages act 5.5 billion times a second',
     check: () => ({
-      ours: simulateNetwork('preset weaver\nsource s -> a values=-1\nsink k a').energy!.picojoules,
+      ours: round(simulateNetwork('preset weaver\nsource s -> a values=-1\nsink k a').energy!.picojoules, 3),
       holds: null,
     }),
   },

@@ -33,7 +33,7 @@ function addLegend(svg: SVGSVGElement & Plot.Plot, series: readonly string[], le
   const { width, height } = svg.viewBox.baseVal;
   const { rowHeight, swatch, gap, spacing } = LEGEND;
   const legend = append(svg, 'g', { 'aria-label': 'legend', 'text-anchor': 'start' });
-  let [x, y] = [left, height + gap];
+  let [x, y] = [left, height + swatch];
   for (const name of series) {
     const label = append(legend, 'text', {});
     label.textContent = name;
