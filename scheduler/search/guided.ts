@@ -36,6 +36,7 @@ export const guided = defineScheduler({
       )
       .optional(),
     profileLimit: z.coerce.number().int().min(0).max(200_000_000).default(10_000_000),
+    trials: toggle(true),
   },
   arrange(piece, setup) {
     const { instructions, scenes, weight } = piece;

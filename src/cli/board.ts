@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { hex } from '../../isa/hart.ts';
 import type { Range } from '../elf/image.ts';
 import { imageIsas } from '../elf/raw-image.ts';
-import { usualAddresses, type Board, type DeviceName } from '../host/devices/index.ts';
+import { usualAddresses, type DeviceName } from '../host/devices/index.ts';
 
 const NUMBER = String.raw`0x[\da-f]+|\d+`;
 
@@ -47,11 +47,3 @@ export const withBoardFlags = (command: Command): Command =>
     .addOption(deviceOption('timer', 'the mtime register'))
     .addOption(deviceOption('finisher', 'the test finisher'))
     .option('--tohost <address>', 'where tohost is, in a file without symbols', address);
-
-export const boardOf = ({ ram, uart, timer, finisher, tohost }: Board): Board => ({
-  ram,
-  uart,
-  timer,
-  finisher,
-  tohost,
-});

@@ -1,13 +1,13 @@
 /** The options that several commands share. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { ImageOptions } from '../elf/raw-image.ts';
-import type { Board } from '../host/devices/index.ts';
+import { boardOf, type Board } from '../host/devices/index.ts';
 import { resolveMachines, type Machine } from '../study/machine.ts';
 import type { Change } from '../study/parameters.ts';
 import type { RunOptions } from '../study/run.ts';
 import { UserError } from '../support/errors.ts';
 import { parseValue } from '../support/yaml.ts';
-import { boardOf, withBoardFlags } from './board.ts';
+import { withBoardFlags } from './board.ts';
 
 const MOST_SEEDS = 10_000;
 const LAST_SEED = 2 ** 31;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { readExecutable } from '../elf/executable.ts';
 import type { ImageOptions } from '../elf/raw-image.ts';
-import type { Board } from '../host/devices/index.ts';
+import { boardOf, type Board } from '../host/devices/index.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { coverageReport, optimalityReport } from '../report/coverage.ts';
 import { explanationReport } from '../report/explain.ts';
@@ -18,7 +18,7 @@ import {
 import { VERIFIED_INSTRUCTIONS, verifyRuns } from '../study/verify.ts';
 import { UserError } from '../support/errors.ts';
 import { checkWritable, writeWhole } from '../support/files.ts';
-import { boardOf, withBoardFlags } from './board.ts';
+import { withBoardFlags } from './board.ts';
 import {
   machineInputs,
   machinesFor,

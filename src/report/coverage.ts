@@ -18,6 +18,9 @@ export function coverageReport(
   const rows = [
     ['covered', `${ofCode(covered.bytes)}: ${inBlocks(covered)}`],
     ...(profile ? [['profiled', `${inBlocks(profile)}, until ${profile.ending}`]] : []),
+    ...(profile?.beatenBy
+      ? [['trials', `scheduler ${profile.beatenBy} ran faster, so those blocks have its orders`]]
+      : []),
     ['moved', inBlocks(changed)],
     ...(changed.renamed > 0 ? [['renamed', `registers of ${number(changed.renamed)} instructions`]] : []),
     ...untouched,

@@ -33,6 +33,8 @@ export interface Coverage {
 export interface ProfileSummary extends Pick<Recording, 'instructions' | 'ending'> {
   /** Those that it reached. */
   readonly blocks: number;
+  /** A heuristic, or `none`, that was faster in a timed run. Those blocks have its orders. */
+  readonly beatenBy?: string;
 }
 
 export interface Rescheduled extends Rewritten {
@@ -83,21 +85,17 @@ function coverageOf(layout: Layout, rules: Rules, changed: Coverage['changed']):
   };
 }
 
-/** Finding the blocks is most of the work, and a comparison asks for one program's several times. */
 const layouts = new WeakMap<Executable, Layout>();
 
-/** Every block that changes is proved to do what it did, or else this throws. */
-export function reschedule(
-  executable: Executable,
-  request: Omit<Setup, 'rules'>,
-  recording?: Recording,
-): Rescheduled {
-  const { elf } = executable;
-  const layout = layouts.get(executable) ?? findBlocks(executable);
-  layouts.set(executable, layout);
-  const setup = { ...request, rules: rulesFor(request, executable, layout.pinned) };
-  const blocks = planBlocks(layout.blocks, setup, recording);
+/** Finding the blocks is most of the work, and a comparison asks for one program's several times. */
+function layoutOf(executable: Executable): Layout {
+  if (!layouts.has(executable)) layouts.set(executable, findBlocks(executable));
+  return layouts.get(executable)!;
+}
 
+/** Every block that changes is proved to do what it did, or else this throws. */
+export function assemble(executable: Executable, blocks: readonly PlannedBlock[], setup: Setup): Rescheduled {
+  const { elf } = executable;
   const changesByBlock = blocks.map((block) => changesIn(block, elf.bigEndian));
   const changes = changesByBlock.flat();
   const moves = changes.filter(({ address, from }) => address !== from);
@@ -105,24 +103,29 @@ export function reschedule(
     bytes: patched(elf, changes),
     originalAddress: new Map(moves.map(({ address, from }) => [address, from])),
   };
-  const changedBlocks = layout.blocks.filter((_, at) => changesByBlock[at].length > 0);
+  const changedBlocks = blocks.filter((_, at) => changesByBlock[at].length > 0).map(({ old }) => old);
   checkBlocks(executable, rewritten, changedBlocks, setup.rules);
 
   const renamed = changes.filter(({ isRenamed }) => isRenamed).length;
+  const changed = { blocks: changedBlocks.length, instructions: moves.length, renamed };
+  return { ...rewritten, coverage: coverageOf(layoutOf(executable), setup.rules, changed), blocks, setup };
+}
+
+export function reschedule(
+  executable: Executable,
+  request: Omit<Setup, 'rules'>,
+  recording?: Recording,
+): Rescheduled {
+  const layout = layoutOf(executable);
+  const setup = { ...request, rules: rulesFor(request, executable, layout.pinned) };
+  const blocks = planBlocks(layout.blocks, setup, recording);
   return {
-    ...rewritten,
-    coverage: coverageOf(layout, setup.rules, {
-      blocks: changedBlocks.length,
-      instructions: moves.length,
-      renamed,
-    }),
+    ...assemble(executable, blocks, setup),
     profile: recording && {
       instructions: recording.instructions,
       blocks: blocks.filter(({ weight }) => weight).length,
       ending: recording.ending,
     },
     optimality: optimalityOf(blocks, setup.options.window),
-    blocks,
-    setup,
   };
 }

@@ -1,7 +1,7 @@
 /** Reschedules a program for a machine. */
 import type { Setup } from '../../scheduler/scheduler.ts';
 import type { Executable } from '../elf/executable.ts';
-import type { Board } from '../host/devices/index.ts';
+import { boardOf, type Board } from '../host/devices/index.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { contextOf } from '../machines/family.ts';
 import type { Rescheduled } from '../rewrite/index.ts';
@@ -51,9 +51,10 @@ export async function scheduleProgram(
   { executable, ownName }: Program,
   { name, options, alongside }: SchedulerChoice,
   givenMachine?: Machine,
-  { args = [], ...board }: Board & { readonly args?: readonly string[] } = {},
+  run: Board & { readonly args?: readonly string[] } = {},
 ): Promise<Rescheduled> {
   const { chooseScheduler, reschedule } = await import('../rewrite/index.ts');
+  const [args, board] = [run.args ?? [], boardOf(run)];
   const machine = await machineToScheduleFor(givenMachine);
   const chosen = await chooseScheduler(name, options, alongside);
   const { recording, ...aim } = await aimAt(
@@ -66,7 +67,12 @@ export async function scheduleProgram(
     },
     board,
   );
-  return reschedule(executable, { ...chosen, ...aim }, recording);
+  const rescheduled = reschedule(executable, { ...chosen, ...aim }, recording);
+  if (!recording || !chosen.options.trials) return rescheduled;
+  const { afterTrials, needsTrials } = await import('./trials.ts');
+  if (!needsTrials(machine.model(contextOf(executable.isa)))) return rescheduled;
+  const argv = [ownName, ...(chosen.options.profileArgs ?? args)];
+  return afterTrials(executable, rescheduled, { machine, argv, board });
 }
 
 export function chooseSchedulers(

@@ -20,6 +20,15 @@ export interface Board extends Readonly<Partial<Record<DeviceName, number | 'off
   readonly tohost?: number;
 }
 
+/** Just the board, out of wider options. */
+export const boardOf = ({ ram, uart, timer, finisher, tohost }: Board): Board => ({
+  ram,
+  uart,
+  timer,
+  finisher,
+  tohost,
+});
+
 const makers = { uart, timer, finisher };
 const GRANULE = 2 ** GRANULE_BITS;
 

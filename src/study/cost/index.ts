@@ -40,6 +40,9 @@ export function costOf(machine: Machine, isa: Isa, typicalInputs: TypicalInputs 
   const samplerFor = samplersFor(model);
   const inUnits = (ticks: number): number => (ticks * (model.factor ?? 1)) / TICKS_PER_UNIT;
 
+  // An event-driven machine is slow to find its rhythm, and with fixed delays further turns are only look-ups.
+  const settling = 'recurrence' in model || model.isRandom ? CONTEXT : 4 * CONTEXT;
+
   let history: History;
   let paths = 0;
   function start(length: number): Sampler<unknown> {
@@ -75,7 +78,7 @@ export function costOf(machine: Machine, isa: Isa, typicalInputs: TypicalInputs 
     },
     turn(loop) {
       // It runs for a while to fill the machine, and is then timed for as long again.
-      const turns = Math.ceil(CONTEXT / loop.length);
+      const turns = Math.ceil(settling / loop.length);
       const sampler = start(2 * turns * loop.length);
       timeTaken(sampler, loop, turns);
       return timeTaken(sampler, loop, turns);
