@@ -59,7 +59,12 @@ function fail(place: string | undefined, message: string): never {
   throw new UserError(place ? `${place}: ${message}` : message);
 }
 
-function complain(issue: z.core.$ZodIssue, within: string[], place: string | undefined, owner: string): never {
+function complain(
+  issue: z.core.$ZodIssue,
+  within: string[],
+  place: string | undefined,
+  owner: string,
+): never {
   const { path, message } = mostSpecific(issue);
   return fail(place, `parameter ${[...within, ...path].join('.')} of ${owner} ${message}`);
 }

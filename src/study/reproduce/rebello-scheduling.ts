@@ -40,7 +40,13 @@ function makespan(madeFor: keyof typeof orders, runWith: keyof typeof costs, pub
   return figureClaim({ ...facts, published, standing: 'exact' }, equal, async () => {
     const { issue, ...totals } = costs[runWith];
     const graph = graphOf(orders[madeFor].map((kind) => ({ kind })));
-    const latencies = orders[madeFor].map((kind) => ({ issue, total: totals[kind], busy: totals[kind], write: 0, overlap: 0 }));
+    const latencies = orders[madeFor].map((kind) => ({
+      issue,
+      total: totals[kind],
+      busy: totals[kind],
+      write: 0,
+      overlap: 0,
+    }));
     return Math.max(...simulate(problemOf(graph, ONE_OF_EACH, latencies), graph.nodes).done);
   });
 }
@@ -48,13 +54,17 @@ function makespan(madeFor: keyof typeof orders, runWith: keyof typeof costs, pub
 function countOrders({ nodes }: Graph): number {
   const has = (placed: number, { index }: Node): boolean => (placed & (1 << index)) !== 0;
   const waysAfter: (placed: number) => number = memoize((placed) => {
-    const ready = nodes.filter((node) => !has(placed, node) && node.predecessors.every((it) => has(placed, it)));
+    const ready = nodes.filter(
+      (node) => !has(placed, node) && node.predecessors.every((it) => has(placed, it)),
+    );
     return ready.length === 0 ? 1 : sumBy(ready, ({ index }) => waysAfter(placed | (1 << index)));
   });
   return waysAfter(0);
 }
 
-const grid = times(9, (at) => operation('add', at, ...(at % 3 > 0 ? [at - 1] : []), ...(at >= 3 ? [at - 3] : [])));
+const grid = times(9, (at) =>
+  operation('add', at, ...(at % 3 > 0 ? [at - 1] : []), ...(at >= 3 ? [at - 3] : [])),
+);
 const tree = times(15, (at) => operation('add', at, ...(at > 0 ? [(at - 1) >> 1] : [])));
 
 /** The graphs are only in figures that we do not have. */
@@ -91,7 +101,8 @@ export const schedulingClaims: Claim[] = [
   figureClaim(
     {
       id: 'optimal-share',
-      result: 'cases scheduled optimally with look-ahead and post-pass, %: 31 of 32, from 22 with neither (Tables 6-1, 6-2)',
+      result:
+        'cases scheduled optimally with look-ahead and post-pass, %: 31 of 32, from 22 with neither (Tables 6-1, 6-2)',
       published: 96.9,
       standing: 'trend',
       how: ON_OURS,

@@ -84,9 +84,13 @@ test.each<[string, (index: number) => Sketch]>([
   ['Jumps to a fixed address', () => op('jump', null)],
 ])('%s cost each machine what the manual says', async (title, make) => {
   const lines = readFileSync('docs/technology.md', 'utf8').split('\n');
-  const stated = lines.find((line) => line.startsWith(`| ${title}`))!.match(/[\d.]+/g)!.map(Number);
+  const stated = lines
+    .find((line) => line.startsWith(`| ${title}`))!
+    .match(/[\d.]+/g)!
+    .map(Number);
   const costOn = async (name: string) =>
-    ((await timeOf(name, times(48, make), 'generic')) - (await timeOf(name, times(24, make), 'generic'))) / 24;
+    ((await timeOf(name, times(48, make), 'generic')) - (await timeOf(name, times(24, make), 'generic'))) /
+    24;
   expect(await Promise.all(LIKE_FOR_LIKE.map(costOn))).toEqual(stated);
 });
 
