@@ -38,7 +38,7 @@ export function compareReport({ runs, comparisons, geometricMeans }: CompareResu
   const [technology, ...others] = uniq(runs.map(({ machine }) => machine.technology));
   const footnotes = [
     ...(technology && others.length === 0
-      ? [`Every delay follows from the technology ${printable(technology)}; gd is gate delays.`]
+      ? [`Delays are from the technology ${printable(technology)}, unless changed; gd is gate delays.`]
       : []),
     ...(runs.some((run) => run.time?.ci95)
       ? [`± is a 95% interval over ${runs[0].seeds.length} seeds.`]

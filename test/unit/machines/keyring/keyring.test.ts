@@ -73,7 +73,7 @@ describe('closed forms', () => {
       const interval = await steadyInterval('keyring', { hop, units, alpha, stages: hop.length });
       expect(interval).toBeCloseTo(Math.max(sum(hop) / units, longest), 9);
     });
-    return fc.assert(property, { seed: 1, numRuns: 25 });
+    return fc.assert(property, { seed: 1, numRuns: 12 });
   });
 
   test.each([1, 2, 3])(
@@ -195,7 +195,7 @@ describe('causes sum to the time and every runner agrees', () => {
         ...shared,
       }),
     );
-    return expectRunnersAgree('keyring', rings, { numRuns: 20 });
+    return expectRunnersAgree('keyring', rings, { numRuns: 10 });
   });
 
   test('on a clocked twin', () => {

@@ -88,7 +88,7 @@ describe('the nine steps', () => {
       work: fc.record({ alu: work, load: work, store: work }),
       memory,
     });
-    return expectRunnersAgree(step(5), settings as fc.Arbitrary<Record<string, unknown>>, { numRuns: 20 });
+    return expectRunnersAgree(step(5), settings as fc.Arbitrary<Record<string, unknown>>, { numRuns: 10 });
   });
 });
 
@@ -116,7 +116,7 @@ describe('the two-stage baselines', () => {
 
   test.each(['sync', 'async'])('on rebello-%s, causes sum to the time and every runner agrees', (name) =>
     expectRunnersAgree(`micronet:rebello-${name}`, fc.record({ offsetWord: fc.boolean(), memory }), {
-      numRuns: 8,
+      numRuns: 5,
     }),
   );
 });

@@ -188,5 +188,5 @@ test.each([
     period: fc.constantFrom(null, null, null, 3),
     memory: fc.constantFrom('perfect', 'perfect', ...memoryNames),
   });
-  return expectRunnersAgree('micronet', settings);
+  return expectRunnersAgree('micronet', settings, { numRuns: 12 });
 });

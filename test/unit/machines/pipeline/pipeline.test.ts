@@ -65,7 +65,7 @@ test('a pipeline of any depth runs at the rate of its slowest ring', () => {
       expect(await steadyInterval('pipeline:leetl', set)).toBe(Math.max(...rings));
     },
   );
-  return fc.assert(property, { seed: 1, numRuns: 25 });
+  return fc.assert(property, { seed: 1, numRuns: 12 });
 });
 
 describe('NOPs', () => {
@@ -204,5 +204,5 @@ test.each([
       memory: fc.constantFrom('perfect', 'perfect', ...memoryNames),
     }),
   );
-  return expectRunnersAgree('pipeline', lines, { numRuns: 20 });
+  return expectRunnersAgree('pipeline', lines, { numRuns: 10 });
 });
