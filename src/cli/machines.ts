@@ -4,7 +4,7 @@ import { print, STDOUT } from './streams.ts';
 
 async function machines(name: string | undefined, flags: SettingFlags): Promise<void> {
   const { machineFile, machineList } = await import('../report/machines.ts');
-  if (name === undefined) return print(STDOUT, machineList());
+  if (name === undefined) return print(STDOUT, await machineList());
   const [machine] = await machinesFor([name], flags);
   print(STDOUT, machine ? machineFile(machine) : `# ${name} has no parameters`);
 }

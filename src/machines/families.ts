@@ -1,20 +1,14 @@
-import { counterflow } from './counterflow/presets.ts';
 import type { Family } from './family.ts';
-import { fleet } from './fleet/presets.ts';
-import { keyring } from './keyring/presets.ts';
-import { micronet } from './micronet/presets.ts';
-import { pipeline } from './pipeline/presets.ts';
-import { rotary } from './rotary/presets.ts';
-import { strip } from './strip/presets.ts';
 
-export const families: Readonly<Record<string, Family>> = {
-  micronet,
-  counterflow,
-  keyring,
-  strip,
-  rotary,
-  pipeline,
-  fleet,
+/** Each is loaded when it is asked for, since building a schema is slow. */
+export const families: Readonly<Record<string, () => Promise<Family>>> = {
+  micronet: async () => (await import('./micronet/presets.ts')).micronet,
+  counterflow: async () => (await import('./counterflow/presets.ts')).counterflow,
+  keyring: async () => (await import('./keyring/presets.ts')).keyring,
+  strip: async () => (await import('./strip/presets.ts')).strip,
+  rotary: async () => (await import('./rotary/presets.ts')).rotary,
+  pipeline: async () => (await import('./pipeline/presets.ts')).pipeline,
+  fleet: async () => (await import('./fleet/presets.ts')).fleet,
 };
 
 export const DEFAULT_MACHINE = 'micronet';

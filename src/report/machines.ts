@@ -6,16 +6,17 @@ import type * as z from 'zod';
 import { families } from '../machines/families.ts';
 import { TIME } from '../machines/family.ts';
 import { technologies } from '../machines/technology.ts';
-import { NO_MACHINE, type Machine } from '../study/machine.ts';
+import { NO_MACHINE, presetsOf, type Machine } from '../study/machine.ts';
 import { DEFAULT_TECHNOLOGY, type NamedTechnology } from '../study/technology.ts';
 import { table } from './format.ts';
 
-export function machineList(): string {
-  const rows = Object.entries(families).flatMap(([family, { presets }]) =>
-    Object.entries(presets).map(([name, { unit, summary }], index) => [
-      `${family}:${name}`,
+export async function machineList(): Promise<string> {
+  const names = Object.keys(families);
+  const rows = (await Promise.all(names.map(presetsOf))).flatMap((presets, at) =>
+    [...presets].map(([name, { unit, summary }], index) => [
+      name,
       unit,
-      summary + (index === 0 ? ` (also "${family}")` : ''),
+      summary + (index === 0 ? ` (also "${names[at]}")` : ''),
     ]),
   );
   return table('lll', [
@@ -42,7 +43,7 @@ function technologyEntry({ name, values }: NamedTechnology): string {
 }
 
 /** A machine file that gives every parameter. */
-export function machineFile({ base, family, preset, technology, derived, given }: Machine): string {
+export function machineFile({ base, preset, technology, derived, given }: Machine): string {
   function sourceOf(key: string): string {
     if (!isEqual(given[key], preset.values[key])) return 'changed';
     if (derived.includes(key)) return 'from the technology';
@@ -55,7 +56,7 @@ export function machineFile({ base, family, preset, technology, derived, given }
   });
   return [
     `# ${preset.summary}`,
-    `# After ${preset.paper ?? families[family].paper}.`,
+    `# After ${preset.paper}.`,
     `extends: ${base}`,
     ...(technology ? [technologyEntry(technology)] : []),
     '',

@@ -44,18 +44,25 @@ interface Description extends Pick<Machine, 'name' | 'family' | 'base' | 'preset
   readonly changes: readonly Change[];
 }
 
-export const presetNames = (): string[] =>
-  Object.entries(families).flatMap(([family, { presets }]) =>
-    Object.keys(presets).map((name) => `${family}:${name}`),
+/** By `family:preset`. Each names its paper. */
+export async function presetsOf(family: string): Promise<Map<string, Preset>> {
+  const { paper, presets } = await families[family]();
+  return new Map(
+    Object.entries(presets).map(([name, preset]) => [`${family}:${name}`, { paper, ...preset }]),
   );
+}
 
-function describePreset(text: string, { prefix }: Origin): Description | undefined {
+export const presetNames = async (): Promise<string[]> =>
+  (await Promise.all(Object.keys(families).map(presetsOf))).flatMap((presets) => [...presets.keys()]);
+
+async function describePreset(text: string, { prefix }: Origin): Promise<Description | undefined> {
   const family = matchName(text.split(':')[0], Object.keys(families));
   if (!family) return undefined;
-  const names = presetNames().filter((name) => name.startsWith(`${family}:`));
+  const presets = await presetsOf(family);
+  const names = [...presets.keys()];
   const base = text.includes(':') ? matchName(text, names) : names[0];
   if (!base) throw new UserError(`${prefix}unknown preset ${text}: ${suggest(text, names)}`);
-  return { name: base, base, family, preset: families[family].presets[base.split(':')[1]], changes: [] };
+  return { name: base, base, family, preset: presets.get(base)!, changes: [] };
 }
 
 async function describeFile(path: string, origin: Origin): Promise<Description> {
@@ -80,11 +87,11 @@ async function describeFile(path: string, origin: Origin): Promise<Description> 
 }
 
 async function describe(text: string, origin = new Origin()): Promise<Description> {
-  const preset = describePreset(text, origin);
+  const preset = await describePreset(text, origin);
   if (preset) return preset;
   const path = origin.locate(text);
   if (existsSync(path) || looksLikePath(text)) return describeFile(path, origin);
-  const meant = presetNames().find((name) => name.endsWith(`:${text}`));
+  const meant = (await presetNames()).find((name) => name.endsWith(`:${text}`));
   const hint = meant ? `did you mean ${meant}?` : suggest(text, [...Object.keys(families), NO_MACHINE]);
   throw new UserError(`${origin.prefix}unknown machine ${text}: ${hint}`);
 }

@@ -5,8 +5,10 @@ import { presetNames } from '../../src/study/machine.ts';
 import { bundledPrograms } from '../../src/study/program.ts';
 import { expectPresetsRun } from '../support/presets.ts';
 
+const allPresets = await presetNames();
+
 const presetsFor = (turn: number) =>
-  presetNames().filter((_, at) => process.env.EVERY_PRESET || (at + turn) % bundledPrograms.length === 0);
+  allPresets.filter((_, at) => process.env.EVERY_PRESET || (at + turn) % bundledPrograms.length === 0);
 
 const cases = Object.keys(isas).flatMap((isa, shift) =>
   bundledPrograms.map(({ name }, index) => [`${name}@${isa}`, presetsFor(index + shift)] as const),

@@ -4,9 +4,11 @@ import { isas } from '../../../isa/index.ts';
 import { presetNames } from '../../../src/study/machine.ts';
 import { expectPresetsRun } from '../../support/presets.ts';
 
+const allPresets = await presetNames();
+
 const names = Object.keys(isas);
 
 test.each(names)('presets of every family run the start of a program for %s', (isa) => {
-  const presets = presetNames().filter((_, at) => names[at % names.length] === isa);
+  const presets = allPresets.filter((_, at) => names[at % names.length] === isa);
   return expectPresetsRun(`mixed@${isa}`, presets, { maxInstructions: 500 });
 });

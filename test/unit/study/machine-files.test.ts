@@ -5,6 +5,8 @@ import { machineFile, machineList } from '../../../src/report/machines.ts';
 import { machineWith, presetNames, resolveMachines } from '../../../src/study/machine.ts';
 import { scratchFolder } from '../../support/tools.ts';
 
+const allPresets = await presetNames();
+
 const folder = scratchFolder();
 
 function file(name: string, text: string) {
@@ -27,10 +29,10 @@ async function expectRoundTrip(name: string, technology?: string) {
 }
 
 describe('what machines prints', () => {
-  test.each(presetNames())('for %s can be passed back, with a technology or without', async (name) => {
+  test.each(allPresets)('for %s can be passed back, with a technology or without', async (name) => {
     const entries = (await expectRoundTrip(name)).split('\n\n')[1];
     expect(entries).toMatch(/^(# .+ \((.+; )?(published|assumed)\)\n\w+: .+(\n|$))+$/);
-    expect(machineList()).toContain(name);
+    expect(await machineList()).toContain(name);
     if ((await machineWith(name)).preset.design.derive) await expectRoundTrip(name, 'varying');
   });
 
