@@ -25,6 +25,7 @@ interface Flags extends RunFlags {
   readonly machine?: string[];
   readonly scheduler?: string[];
   readonly csv?: string;
+  readonly html?: string;
 }
 
 /** Every run reads the same standard input, and none is heard. */
@@ -59,10 +60,8 @@ async function compareAll(names: string[], flags: Flags, args: readonly string[]
   const technology = flags.technology ?? (flags.machine ? undefined : DEFAULT_TECHNOLOGY);
   const machines = await machinesFor(machineNames, { ...flags, technology });
   const schedulers = chooseSchedulers(flags.scheduler ?? [NO_SCHEDULER], await schedulerOptions(flags));
-  checkOutputs(
-    [flags.json, flags.csv],
-    [...programs.map(({ path }) => path), ...machineInputs(machineNames, flags)],
-  );
+  const outputs = [flags.json, flags.csv, flags.html];
+  checkOutputs(outputs, [...programs.map(({ path }) => path), ...machineInputs(machineNames, flags)]);
 
   const points = programs.flatMap((program) =>
     machines.flatMap((machine) => schedulers.map((scheduler): Point => ({ program, machine, scheduler }))),
@@ -76,10 +75,14 @@ async function compareAll(names: string[], flags: Flags, args: readonly string[]
   }));
   clearProgress();
 
-  print([flags.json, flags.csv].includes(STANDARD_OUTPUT) ? STDERR : STDOUT, compareReport(result));
+  print(outputs.includes(STANDARD_OUTPUT) ? STDERR : STDOUT, compareReport(result));
   for (const remark of uniq([...result.notes, ...result.runs.flatMap(remarksOn)])) tell(printable(remark));
   if (flags.json !== undefined) writeOutput(flags.json, toJson(result));
   if (flags.csv !== undefined) writeOutput(flags.csv, (await import('../report/csv.ts')).resultsCsv(result));
+  if (flags.html !== undefined) {
+    const { reportPage } = await import('../report/html/report.ts');
+    writeOutput(flags.html, reportPage(result, process.argv.slice(2)));
+  }
   process.exitCode = Math.max(...result.runs.map(statusOf));
 }
 
@@ -96,6 +99,7 @@ export function addCompare(unclocked: Command, args: readonly string[]): void {
     )
     .option('-s, --scheduler <a,b,...>', 'the schedulers, the baseline first (default: none)', commaList)
     .option('--csv <file>', 'write one row for each run and seed; - for standard output')
+    .option('--html <file>', 'write a report with figures, as one page that needs no network')
     .addHelpText(
       'after',
       '\nExamples:\n  unclocked compare intmm\n  unclocked compare intmm sort -m micronet -s none,list,ptd --seeds 8',

@@ -6,10 +6,11 @@ import type { Symbols } from '../elf/symbols.ts';
 import type { Blocks } from '../engine/blocks.ts';
 import { instructionsIn, type Retired } from '../engine/trace.ts';
 import { TICKS_PER_UNIT } from '../machines/delay.ts';
+import type { Ledger } from '../timing/ledger.ts';
 import type { Timing } from '../timing/timing.ts';
-import type { HotFunction } from './result.ts';
+import type { HotBlock, HotFunction } from './result.ts';
 
-const HOTTEST = 10;
+const HOTTEST = { functions: 10, blocks: 5 };
 
 /** The counters of the instruction mix. Each instruction is in exactly one. */
 export const mixCounters = [
@@ -54,6 +55,42 @@ export interface Profile {
   readonly instructions: number;
   readonly mix: Record<string, number>;
   readonly functions: HotFunction[];
+  readonly blocks: HotBlock[];
+}
+
+/** What the steps at one place came to. */
+interface Tally {
+  instructions: number;
+  ticks: number;
+  readonly steps: number[];
+}
+
+function addTo<Place>(
+  tallies: Map<Place, Tally>,
+  place: Place,
+  step: number,
+  instructions: number,
+  ticks: number,
+): void {
+  const tally = tallies.get(place) ?? { instructions: 0, ticks: 0, steps: [] };
+  tally.instructions += instructions;
+  tally.ticks += ticks;
+  tally.steps.push(step);
+  tallies.set(place, tally);
+}
+
+const hottest = <Place>(tallies: Map<Place, Tally>, count: number): [Place, Tally][] =>
+  [...tallies].sort(([, a], [, b]) => b.ticks - a.ticks || b.instructions - a.instructions).slice(0, count);
+
+const meanTime = ({ factor, totals }: Ledger, ticks: number): number =>
+  (factor * ticks) / totals.length / TICKS_PER_UNIT;
+
+function causesIn(ledger: Ledger, rows: readonly (Float64Array | undefined)[]): Record<string, number> {
+  const entries = ledger.accounts.flatMap(({ kind, name }, account) => {
+    const ticks = sum(rows.map((row) => row?.[account] ?? 0));
+    return kind === 'cause' && ticks !== 0 ? [[name, meanTime(ledger, ticks)] as const] : [];
+  });
+  return Object.fromEntries(entries);
 }
 
 export function profileOf(
@@ -63,7 +100,7 @@ export function profileOf(
   timing?: Timing,
 ): Profile {
   const mix = Object.fromEntries([...mixCounters, 'takenBranches'].map((name) => [name, 0]));
-  const functions = new Map<string, { instructions: number; ticks: number }>();
+  const [byFunction, byBlock] = [new Map<string, Tally>(), new Map<number, Tally>()];
   const ledger = timing?.ledger;
   const isCause = ledger?.accounts.map(({ kind }) => kind === 'cause') ?? [];
   const charges = timing?.chargesByStep();
@@ -76,19 +113,30 @@ export function profileOf(
       if (retired.taken && classify(retired) === 'branches') mix.takenBranches += times;
     }
     const { address } = step[0].instruction;
-    const name = symbols.functionAt(address)?.name ?? hex(address, 8);
-    const entry = functions.get(name) ?? { instructions: 0, ticks: 0 };
-    entry.instructions += times * instructionsIn(step);
-    entry.ticks += sum(charges?.get(id)?.filter((_, account) => isCause[account]));
-    functions.set(name, entry);
+    const instructions = times * instructionsIn(step);
+    const ticks = sum(charges?.get(id)?.filter((_, account) => isCause[account]));
+    addTo(byFunction, symbols.functionAt(address)?.name ?? hex(address, 8), id, instructions, ticks);
+    addTo(byBlock, address, id, instructions, ticks);
   }
-  const hottest = [...functions]
-    .sort(([, a], [, b]) => b.ticks - a.ticks || b.instructions - a.instructions)
-    .slice(0, HOTTEST)
-    .map(([name, { instructions, ticks }]) => ({
+  return {
+    instructions: sum(mixCounters.map((name) => mix[name])),
+    mix,
+    functions: hottest(byFunction, HOTTEST.functions).map(([name, { instructions, ticks }]) => ({
       name,
       instructions,
-      time: ledger ? (ledger.factor * ticks) / ledger.totals.length / TICKS_PER_UNIT : null,
-    }));
-  return { instructions: sum(mixCounters.map((name) => mix[name])), mix, functions: hottest };
+      time: ledger ? meanTime(ledger, ticks) : null,
+    })),
+    blocks: ledger
+      ? hottest(byBlock, HOTTEST.blocks).map(([address, { instructions, ticks, steps }]) => ({
+          address,
+          function: symbols.functionAt(address)?.name ?? null,
+          instructions,
+          time: meanTime(ledger, ticks),
+          causes: causesIn(
+            ledger,
+            steps.map((step) => charges?.get(step)),
+          ),
+        }))
+      : [],
+  };
 }

@@ -32,6 +32,17 @@ export interface HotFunction {
   readonly time: number | null;
 }
 
+/** A run of instructions that is entered at the top. */
+export interface HotBlock {
+  readonly address: number;
+  readonly function: string | null;
+  /** How many of its instructions ran, in all. */
+  readonly instructions: number;
+  readonly time: number;
+  /** Those that are not zero. They sum to `time`. */
+  readonly causes: Readonly<Record<string, number>>;
+}
+
 export interface RunResult {
   readonly schema: typeof SCHEMA;
   readonly version: string;
@@ -59,6 +70,8 @@ export interface RunResult {
   readonly benchmark?: Benchmark;
   /** Hottest first. */
   readonly functions: readonly HotFunction[];
+  /** Hottest first; none with no machine. */
+  readonly blocks: readonly HotBlock[];
   /** With `--region`, to which the instructions, time, causes and counters are then confined. */
   readonly region?: { readonly symbol: string; readonly calls: number };
   readonly schedule?: { readonly options: Readonly<Record<string, unknown>> } & Pick<

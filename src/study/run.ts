@@ -103,6 +103,7 @@ export async function resultOf(
     counters: { ...profile.mix, ...measured?.counters },
     ...(await scoreOf(observer, seeds.length, options.iterations, sampling?.relativeError)),
     functions: profile.functions,
+    blocks: profile.blocks,
     region: region && { symbol: options.region!, calls: region.calls },
     schedule: rescheduled && {
       options: pick(rescheduled.setup.options, Object.keys(scheduler.options)),

@@ -12,6 +12,8 @@ figure { margin: 1.5rem 0; }
 figure svg { display: block; max-width: 100%; height: auto; }
 figcaption { color: #555; font-size: 0.9rem; margin-top: 0.4rem; }
 figcaption button { margin-left: 0.8rem; font: inherit; cursor: pointer; }
+summary { cursor: pointer; }
+details table { margin-left: 1rem; font-size: 0.9rem; }
 footer { margin-top: 3rem; border-top: 1px solid #ccc; color: #555; font-size: 0.85rem; }
 dl { display: grid; grid-template-columns: fit-content(14rem) 1fr; gap: 0.3rem 1.2rem; }
 dd { margin: 0; overflow-wrap: anywhere; }
