@@ -28,19 +28,22 @@ export function terminalOf(input: string, printed: { stdout: string; stderr: str
   };
 }
 
-/** `source` is a path, a bundled name or an ELF file's bytes. The default machine is `none`. */
+/** `source` is a path, a bundled name or an ELF file's bytes. */
+export const programFrom = (source: string | Uint8Array) =>
+  typeof source === 'string'
+    ? loadProgram(source)
+    : {
+        name: 'test',
+        path: 'test',
+        ownName: 'test',
+        sha256: '',
+        executable: readExecutable(source, 'test'),
+      };
+
+/** The default machine is `none`. */
 export async function simulate(source: string | Uint8Array, request: Request = {}) {
   const { machine = 'none', set, technology, scheduler = 'none', input = '', ...options } = request;
-  const program =
-    typeof source === 'string'
-      ? loadProgram(source)
-      : {
-          name: 'test',
-          path: 'test',
-          ownName: 'test',
-          sha256: '',
-          executable: readExecutable(source, 'test'),
-        };
+  const program = programFrom(source);
   const printed = { stdout: '', stderr: '' };
   const terminal = terminalOf(input, printed);
   const point = {

@@ -12,11 +12,15 @@ import { CALL_READS, CALL_WRITES } from '../system.ts';
 
 export function codeOf({ elf, isa }: Executable): Instruction[] {
   const [fetch, code] = [fetchFrom(elf), [] as Instruction[]];
+  // Decoding is most of the work, and a C library has each word several times over.
+  const byWord = new Map<number | undefined, Instruction>();
   let address = 0;
   for (const { start, end } of codeRanges(elf)) {
     for (address = Math.max(address, 4 * Math.ceil(start / 4)); address + 4 <= end; address += 4) {
-      const instruction = isa.decode(fetch, address);
+      const alike = byWord.get(fetch(address, 4));
+      const instruction = alike ? { ...alike, address } : isa.decode(fetch, address);
       if (!instruction) break;
+      if (!instruction.readsPc) byWord.set(instruction.word, instruction);
       code.push(instruction);
     }
   }

@@ -1,9 +1,7 @@
-import { readExecutable } from '../../../../src/elf/executable.ts';
 import { runFleet, translationOf } from '../../../../src/study/fleet.ts';
 import { machineWith } from '../../../../src/study/machine.ts';
-import { loadProgram } from '../../../../src/study/program.ts';
 import { runAssembly } from '../../../../src/study/reproduce/fleet-runs.ts';
-import { terminalOf } from '../../../support/simulate.ts';
+import { programFrom, terminalOf } from '../../../support/simulate.ts';
 
 export const GATES = 'fleet:fleet-gd';
 
@@ -42,19 +40,9 @@ interface Request {
 /** `source` is a bundled program, a path or an ELF file's bytes. */
 export async function runTranslated(source: string | Uint8Array, request: Request = {}) {
   const { machine = GATES, set, input = '', isSpim, ...options } = request;
-  const program =
-    typeof source === 'string'
-      ? loadProgram(source)
-      : {
-          name: 'test',
-          path: 'test',
-          ownName: 'test',
-          sha256: '',
-          executable: readExecutable(source, 'test'),
-        };
   const printed = { stdout: '', stderr: '' };
   const terminal = terminalOf(input, printed);
-  const result = runFleet(translationOf(program, { isSpim }), await machineWith(machine, set), {
+  const result = runFleet(translationOf(programFrom(source), { isSpim }), await machineWith(machine, set), {
     ...options,
     terminal,
     maxActions: 1e8,

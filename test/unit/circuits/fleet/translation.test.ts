@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { isas } from '../../../../isa/index.ts';
 import { DATA, TEXT } from '../../../support/elf.ts';
 import * as m from '../../../support/mips.ts';
+import { FUZZ_SCALE } from '../../../support/random.ts';
 import { simulate } from '../../../support/simulate.ts';
 import { GATES, runTranslated } from './support.ts';
 
@@ -72,35 +73,26 @@ describe('random instructions', () => {
     .tuple(fc.constantFrom(...branches), register, register)
     .map(([row, rs, rt]) => encode(row, (rs << 21) | (rt << 16) | 2));
 
-  const programs = (plain: fc.Arbitrary<number>) =>
-    fc
-      .noBias(
-        fc.record({
-          values: fc.array(fc.oneof(fc.integer(), fc.integer({ min: -2, max: 2 })), {
-            minLength: 9,
-            maxLength: 9,
-          }),
-          body: fc.array(
-            fc.oneof({ weight: 4, arbitrary: fc.tuple(plain) }, fc.tuple(branch, plain, plain)),
-            { minLength: 8, maxLength: 20 },
-          ),
-          bigEndian: fc.boolean(),
-        }),
-      )
-      .map(({ values, body, bigEndian }) => {
-        const save = (from: number, index: number) => m.sw(from, a1, 20 + 4 * index);
-        const code = [
-          ...[
-            ...m.li(a1, DATA),
-            ...REGISTERS.slice(1).flatMap((to, index) => m.li(to, values[index])),
-            ...body.flat(),
-          ],
-          ...[...REGISTERS, m.ra].map(save),
-          ...[m.mflo(t0), save(t0, 6), m.mflo(t0) - 2, save(t0, 7)],
-          ...[m.addiu(a0, zero, 1), m.addiu(a2, zero, 52), ...m.call(4), ...m.exit],
-        ];
-        return m.mipsElf(code, { data: [...values.slice(4), ...Array(8).fill(0)], bigEndian });
-      });
+  const value = fc.oneof(fc.integer(), fc.integer({ min: -2, max: 2 }));
+  const [s0, s1] = [16, 17];
+  const mfhi = (rd: number) => encode(rows('mfhi')[0], rd << 11);
+  /** Folds every register into s0, so that no wrong result is lost by being overwritten. */
+  const checksum = [
+    ...[...REGISTERS.slice(1), m.ra].map((from) => m.addu(s0, s0, from)),
+    ...[m.mflo, mfhi].flatMap((take) => [take(s1), m.addu(s0, s0, s1)]),
+    encode(rows('ror')[0], (s0 << 16) | (s0 << 11) | (1 << 6)),
+  ];
+
+  function programs(plain: fc.Arbitrary<number>) {
+    const tried = fc.oneof({ weight: 4, arbitrary: fc.tuple(plain) }, fc.tuple(branch, plain, plain));
+    const body = fc.array(fc.tuple(register, value, tried), { minLength: 150, maxLength: 150 });
+    const data = fc.array(value, { minLength: 6, maxLength: 6 });
+    return fc.noBias(fc.record({ body, data, bigEndian: fc.boolean() })).map(({ body, ...plan }) => {
+      const work = body.flatMap(([to, fresh, words]) => [...m.li(to, fresh), ...words, ...checksum]);
+      const print = [m.sw(s0, a1, 20), m.addiu(a0, zero, 1), m.addiu(a2, zero, 24), ...m.call(4)];
+      return m.mipsElf([...m.li(a1, DATA), ...work, ...print, ...m.exit], plan);
+    });
+  }
 
   it('compute what they do under run, in the time of the sum, whatever the delays and the ties', () => {
     const delay = fc.integer({ min: 0, max: 9 });
@@ -119,7 +111,7 @@ describe('random instructions', () => {
         const [events, sum] = await bothWays(elf, { set, seed });
         expect(events).toBe(sum);
       }),
-      { seed: 1, numRuns: 30 },
+      { seed: 1, numRuns: 3 * FUZZ_SCALE, endOnFailure: true },
     );
   });
 
@@ -130,7 +122,7 @@ describe('random instructions', () => {
         fc.nat(),
         async (elf, seed) => void (await bothWays(elf, { seed, set: { issue: 7, fifo: 500 } })),
       ),
-      { seed: 1, numRuns: 10 },
+      { seed: 1, numRuns: 2 * FUZZ_SCALE, endOnFailure: true },
     ));
 });
 
