@@ -10,7 +10,7 @@ export const cases = [
   untimed('arm', 0.45),
   timed('keyring', '-m keyring', 5, 0.25),
   timed('pipeline', '-m pipeline', 5, 0.25),
-  timed('fleet', '-m pipeline', 5, 0.25),
+  timed('fleet', '-m fleet', 5, 0.25),
   timed('strip', '-m strip --set memory=perfect', 5, 0.25),
   timed('rotary', '-m rotary --set chain=8', 5, 0.25),
   timed('counterflow', '-m counterflow', 2, 0.05),
