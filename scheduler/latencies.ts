@@ -51,7 +51,8 @@ const measured = new WeakMap<Stepper, Map<string, Latency>>();
 export function latencyOf({ instruction, unitClass }: Node, stepper: Stepper, { units }: Target): Latency {
   if (!measured.has(stepper)) measured.set(stepper, new Map());
   const known = measured.get(stepper)!;
-  const shape = instruction.operations.map(({ kind, writes }) => `${kind} ${writes.length}`).join();
-  if (!known.has(shape)) known.set(shape, measure(stepper, instruction, unitClass ? units[unitClass] : 1));
+  const count = unitClass ? units[unitClass] : 1;
+  const shape = `${count} ${instruction.operations.map(({ kind, writes }) => `${kind} ${writes.length}`)}`;
+  if (!known.has(shape)) known.set(shape, measure(stepper, instruction, count));
   return known.get(shape)!;
 }

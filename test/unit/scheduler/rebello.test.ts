@@ -10,7 +10,7 @@ import {
 } from '../../../scheduler/heuristics/rebello.ts';
 import { latencyOf } from '../../../scheduler/latencies.ts';
 import { a0, a1, a2, a3, a4, a5, a6, a7, add, lw, s0, s1, sw, xor } from '../../support/riscv.ts';
-import { micronetCost, oneOfEach, riscvGraph } from './support.ts';
+import { forEachOrder, micronetCost, oneOfEach, riscvGraph } from './support.ts';
 
 const WORST = { issue: 3, add: 4, load: 10, store: 6 };
 const AVERAGE = { issue: 2, add: 3, load: 4, store: 3 };
@@ -52,9 +52,12 @@ describe('Figure 6-1', () => {
   });
 });
 
-test('the test program HT2 keeps its order, and takes 21', () => {
+test('the test program HT2 keeps the first of its four orders, and takes 21', () => {
   const graph = riscvGraph([lw(a5, a3), add(a3, a1, a3), add(a7, a5, a4), sw(a7, a2), add(a2, a1, a2)]);
   const problem = toy(graph, WORST);
+  let orders = 0;
+  forEachOrder(graph, () => orders++);
+  expect(orders).toBe(4);
   expect(problem.toCompletion).toEqual([21, 4, 11, 7, 4]);
   expect(listSchedule(problem, false)).toEqual(graph.nodes);
   expect(simulate(problem, graph.nodes).done).toEqual([10, 7, 14, 20, 21]);

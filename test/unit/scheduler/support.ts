@@ -45,11 +45,11 @@ export const riscvGraph = (words: number[], rules: Partial<Rules> = {}, isa = is
 
 export const indexOf = (name: string): number => isas.rv32().registers.findIndex((it) => it.name === name);
 
-export async function setupOf(name: string, options = {}, machineName = 'micronet') {
+export async function setupOf(name: string, options = {}, machineName = 'micronet', changes = {}) {
   const [isa, chosen, machine] = [
     isas.rv32(),
     await chooseScheduler(name, options),
-    await machineWith(machineName),
+    await machineWith(machineName, changes),
   ];
   const rules = rulesFor(chosen, { isa, isBareMetal: false });
   return { ...chosen, rules, target: machine.target, cost: costOf(machine, isa) };

@@ -11,7 +11,8 @@ import {
   total,
 } from '../../../scheduler/penalties.ts';
 import { cones, groups } from '../../../scheduler/subgraphs.ts';
-import { forEachOrder, oneOfEach, r, schedule, toyGraph } from './support.ts';
+import { a0, a1, a2, addi, lw, sp } from '../../support/riscv.ts';
+import { forEachOrder, oneOfEach, r, riscvGraph, schedule, setupOf, toyGraph } from './support.ts';
 
 function innerLoop(temporaries: number[], [i, j, bound]: ir.Register[]): Graph {
   const [a, b, p, d, e, q, v, g, h, k, w, z, t] = temporaries.map(r);
@@ -128,16 +129,33 @@ test.each([
   expect(measure(order)).toBe(expectedMeasure);
 });
 
+test.each([
+  [1, [16624.25, 11949.25, 11859, 11084]],
+  [2, [14600, 10625, 9212.75, 8637.75]],
+])(
+  '100 turns of the source, list, balanced and ptd orders on %i AU take their known times',
+  async (nAU, expected) => {
+    const { cost } = await setupOf('ptd', {}, 'micronet', { nAU, delays: 'mean', pMiss: 0.5 });
+    const orders = [
+      unallocated.nodes,
+      ...['list', 'balanced', 'ptd'].map((name) => schedule(name, unallocated)),
+    ];
+    expect(orders.map((order) => cost.time(new Array(100).fill(order).flat()))).toEqual(expected);
+  },
+);
+
 describe("ptd's options", () => {
   const totals = (options: object) => {
     const order = schedule('ptd', unallocated, options);
-    return { measure: measure(order), busy: total(resource(oneOfEach), order), order: spell(order) };
+    return { measure: measure(order), order: spell(order) };
   };
   const noPhases = { resourcePhase: false, consecutivePhase: false, nearMissPhase: false };
 
   test('turn each phase off', () => {
     expect(totals(noPhases).order).toBe(spell(unallocated.nodes));
-    expect(totals({ ...noPhases, resourcePhase: true }).busy).toBeLessThan(totals(noPhases).busy);
+    const twoLoads = riscvGraph([lw(a0, sp), lw(a1, sp), addi(a2, a2, 1)]);
+    expect(spell(schedule('ptd', twoLoads, noPhases))).toBe('1 2 3');
+    expect(spell(schedule('ptd', twoLoads, { ...noPhases, resourcePhase: true }))).toBe('1 3 2');
     expect(totals({ ...noPhases, consecutivePhase: true }).measure).toBeLessThan(3);
     expect(totals({ nearMissPhase: false }).order).not.toBe(totals({}).order);
   });
