@@ -222,7 +222,7 @@ export class Simulator {
     const link = layout.link[port];
     state.fullAt[link] = Infinity;
     state.emptyAt[link] = time + layout.delay[port];
-    this.tally.drained(link, time < this.end ? time : this.end);
+    this.tally.drained(link, Math.min(time, this.end));
     this.observer?.changed(link, time, undefined);
     this.plan(layout.sender[link]);
   }

@@ -57,7 +57,8 @@ export const paper: Paper = {
       result: `${IN_RING}, with drafting (Figure 42)`,
       published: 'they bunch',
       standing: 'trend',
-      criterion: 'two gaps end within a gate delay of the cycle time, 10; ours bunch about three times as soon',
+      criterion:
+        'two gaps end within a gate delay of the cycle time, 10; ours bunch about three times as soon',
       check: () => inRing('1,4,9', 'items', ([, middle]) => middle < 11),
     },
     {
