@@ -33,10 +33,13 @@ const isObject = (value: unknown): value is Record<string, unknown> => typeof va
 function meansTheSame(old: Instruction, wanted: Operands, candidate: Instruction): boolean {
   const inPlaceOf = (side: keyof Operands, index: unknown): unknown =>
     wanted[side][old[side].indexOf(index as number)] ?? index;
+  const met = new Map<unknown, unknown>();
   const compare = (before: unknown, after: unknown, key: unknown): boolean | undefined => {
     // One row makes the same native computation each time.
     if (typeof before === 'function') return typeof after === 'function';
-    if (!isObject(before) || !isObject(after) || before.kind !== 'register') return undefined;
+    if (!isObject(before) || !isObject(after)) return undefined;
+    // Floating point shares its nodes many times over, and one comparison of each is enough.
+    if (before.kind !== 'register') return met.get(before) === after || void met.set(before, after);
     if (after.kind !== 'register') return false;
     return after.index === inPlaceOf(key === 'register' ? 'writes' : 'reads', before.index);
   };
