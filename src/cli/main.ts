@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { printable } from '../report/format.ts';
 import { describeError, UserError } from '../support/errors.ts';
 import { VERSION } from '../support/package.ts';
+import { addBuild } from './build.ts';
 import { addCompare } from './compare.ts';
 import { addDisasm } from './disasm.ts';
 import { addFleet } from './fleet.ts';
@@ -19,6 +20,7 @@ const commands = [
   addRun,
   addCompare,
   addSchedule,
+  addBuild,
   addSearch,
   addReproduce,
   addNetwork,

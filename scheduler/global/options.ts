@@ -1,0 +1,26 @@
+/** The options of `build --global`. */
+import * as z from 'zod';
+import { toggle } from '../heuristic.ts';
+
+export const globalOptions = {
+  codeMotion: toggle(true),
+  codeDuplication: toggle(true),
+  tailDuplication: toggle(true),
+  blockMerging: toggle(true),
+  /** The most that the code may grow by, as a share of its size. */
+  growth: z.coerce.number().min(0).max(100).default(0.2),
+};
+
+/** What only a scheduler with a profile and a cost can judge. */
+export const guidedGlobalOptions = {
+  speculation: toggle(true),
+  sinking: toggle(true),
+  rotation: toggle(true),
+  unrolling: toggle(true),
+};
+
+export type GlobalOptions = z.output<z.ZodObject<typeof globalOptions>>;
+
+/** `effort` is the local search's option, and scales this one too. */
+export type GuidedGlobalOptions = GlobalOptions &
+  z.output<z.ZodObject<typeof guidedGlobalOptions>> & { readonly effort: number };

@@ -1,0 +1,77 @@
+/** Moves a value to a dead register, in its own block and in those that only its block leads to. */
+import type { Instruction } from '../../isa/instruction.ts';
+import type { Renamer } from '../../isa/renaming.ts';
+import type { Rules } from '../dependences.ts';
+import { maskOf, mayNotWrite, seesEverything } from '../renaming/liveness.ts';
+import { instructionsOf, type Block, type Flow, type RegisterSet } from './flow.ts';
+import { holds, livenessOf } from './liveness.ts';
+
+/** The instructions of a block from `first` up to, but not including, `end`. */
+interface Stretch {
+  readonly block: Block;
+  readonly first: number;
+  readonly end: number;
+}
+
+const namedIn = (block: Block): RegisterSet =>
+  maskOf(instructionsOf(block).flatMap(({ reads, writes }) => [...reads, ...writes]));
+
+/** Where a value may be read. Undefined if it meets another value, or code that we cannot change. */
+function lifeOf(flow: Flow, home: Block, at: number, register: number, rules: Rules): Stretch[] | undefined {
+  const liveness = livenessOf(flow, rules);
+  const [life, starts] = [[] as Stretch[], [{ block: home, first: at + 1 }]];
+  for (const { block, first } of starts) {
+    const code = instructionsOf(block);
+    const last = code.findIndex((it, place) => place >= first && it.writes.includes(register));
+    const end = last < 0 ? code.length : last + 1;
+    life.push({ block, first, end });
+    for (let place = first; place < end; place++) if (seesEverything(code, place, rules)) return undefined;
+    if (last >= 0 && mayNotWrite(code, last)) return undefined;
+    if (last >= 0) continue;
+    if (holds(block.readOutside ?? 0n, register)) return undefined;
+    for (const { to } of flow.edgesFrom(block).filter(({ to }) => holds(liveness.before(to), register))) {
+      if (block.calls || to.id === home.id || !flow.hasOneWayIn(to)) return undefined;
+      starts.push({ block: to, first: 0 });
+    }
+  }
+  return life;
+}
+
+/** The region with an instruction's only result in a register that no block nearby uses. */
+export function renameResult(
+  flow: Flow,
+  home: Block,
+  at: number,
+  rules: Rules,
+  renamer: Renamer,
+): Flow | undefined {
+  const producer = home.body[at];
+  const [old] = producer.writes;
+  const bank = producer.writes.length === 1 && !producer.guard ? renamer.bankOf[old] : undefined;
+  const life = bank && lifeOf(flow, home, at, old, rules);
+  if (!life) return undefined;
+  const liveness = livenessOf(flow, rules);
+  const nearby = [...life.map(({ block }) => block), ...flow.edgesInto(home).map(({ from }) => from)];
+  const taken = nearby.reduce((all, it) => all | namedIn(it) | liveness.after(it), liveness.before(home));
+  const fresh = bank.find((register) => !holds(taken, register));
+  if (fresh === undefined) return undefined;
+
+  const reading = (it: Instruction): Instruction | undefined =>
+    it.transfer && it.transfer.target === undefined && it.reads.includes(old)
+      ? undefined
+      : renamer.renamed(it, {
+          reads: it.reads.map((read) => (read === old ? fresh : read)),
+          writes: it.writes,
+        });
+  let renamed = flow;
+  for (const { block, first, end } of life) {
+    const code = instructionsOf(block).map((it, place) => (place >= first && place < end ? reading(it) : it));
+    if (block === home) code[at] = renamer.renamed(producer, { reads: producer.reads, writes: [fresh] });
+    if (!code.every((it) => it !== undefined)) return undefined;
+    renamed = renamed.with(block, {
+      body: code.slice(0, block.body.length),
+      tail: code.slice(block.body.length),
+    });
+  }
+  return renamed;
+}

@@ -1,0 +1,29 @@
+import type { Summary } from '../study/build/index.ts';
+import { number, percent, table } from './format.ts';
+
+function rowsOf({
+  instructions,
+  covered,
+  changedBlocks,
+  addedInstructions,
+  restoredFunctions,
+  profile,
+}: Summary): string[][] {
+  const growth = `${number(addedInstructions)} instructions, ${percent(addedInstructions / (instructions || 1))}`;
+  const profiled = profile
+    ? `${number(profile.instructions)} instructions, until ${profile.ending}`
+    : 'nothing, as the sources do not link into a whole program';
+  return [
+    ['covered', `${number(covered)} of the sources' ${number(instructions)} instructions`],
+    ...(profile === undefined ? [] : [['profiled', profiled]]),
+    ['changed', `${number(changedBlocks)} blocks`],
+    ...(addedInstructions === 0 ? [] : [['grew by', growth]]),
+    ...(restoredFunctions === 0
+      ? []
+      : [['left alone', `${number(restoredFunctions)} functions whose new form did not assemble`]]),
+  ];
+}
+
+/** What `build` says about what it did. */
+export const buildReport = (compiler: string, summary?: Summary): string =>
+  table('ll', [['compiler', compiler], ...(summary ? rowsOf(summary) : [])], '  ');

@@ -1,0 +1,62 @@
+/** What the code outside a region may read, for each way of leaving it. */
+import type { Isa } from '../../../isa/instruction.ts';
+import type { RegisterSet } from '../../../scheduler/global/flow.ts';
+import { EVERY_REGISTER, maskOf } from '../../../scheduler/renaming/liveness.ts';
+import type { Dialect } from './dialects.ts';
+import { destinationOf, type Code, type Item } from './items.ts';
+import { isLocal, type Labels } from './labels.ts';
+
+export interface Convention {
+  /** Where control goes somewhere that we cannot follow. */
+  readonly anywhere: RegisterSet;
+  after(transfer: Code): RegisterSet;
+  /** A call may be copied: it has no data after it, and no unwinding rule that depends on where it lies. */
+  readonly mayCopyCalls: boolean;
+}
+
+/** People keep to conventions of their own, and so does GCC unless it is told not to. */
+export const NO_CONVENTION: Convention = {
+  anywhere: EVERY_REGISTER,
+  after: () => EVERY_REGISTER,
+  mayCopyCalls: false,
+};
+
+export const registersMatching = ({ registers, visibleRegisters }: Isa, names: RegExp): number[] =>
+  registers
+    .filter(({ name, index }) => index < visibleRegisters && names.test(name))
+    .map(({ index }) => index);
+
+/** Of a function that was compiled to rely on nothing but the standard convention. */
+export function standardConvention(
+  items: readonly Item[],
+  isa: Isa,
+  dialect: Dialect,
+  labels: Labels,
+): Convention {
+  const code = items.filter((item) => item.role === 'code');
+  const byCallee = ~maskOf(registersMatching(isa, dialect.temporaries));
+  const isOpaque = ({ role, statement: { kind } }: Item): boolean => role === 'wall' && kind === 'verbatim';
+  const used = code.reduce(
+    (all, { instruction }) => all | maskOf([...instruction.reads, ...instruction.writes]),
+    0n,
+  );
+  const anywhere = items.some(isOpaque) ? EVERY_REGISTER : byCallee | used;
+  // A switch may jump through the link register, and so look like a return.
+  const hasSwitch = items.some(
+    ({ role, statement: { name } }) =>
+      role === 'label' && isLocal(name) && labels.mentionsOf(name).some(({ name }) => /word|byte/.test(name)),
+  );
+  const byCaller = hasSwitch ? anywhere : byCallee & ~maskOf(registersMatching(isa, dialect.deadAtReturn));
+  return {
+    anywhere,
+    after({ statement, instruction: { transfer, reads, writes, accesses } }) {
+      const link = isa.linkRegister.index;
+      if (transfer?.role === 'call') return writes.includes(link) ? byCallee : anywhere;
+      if (transfer?.role === 'return' && (reads.includes(link) || accesses.length > 0)) return byCaller;
+      const name = accesses.length === 0 ? destinationOf(statement) : undefined;
+      const isTailCall = name !== undefined && !isLocal(name) && dialect.registerNamed(name) === undefined;
+      return isTailCall ? byCallee : anywhere;
+    },
+    mayCopyCalls: !items.some(({ role, statement }) => role === 'unwinding' || statement.name === '.fnstart'),
+  };
+}

@@ -1,0 +1,91 @@
+/** The little that we must know of each assembler's syntax and of each calling convention. */
+import { names as armNames } from '../../../isa/arm/registers.ts';
+import { integerNames as mipsNames } from '../../../isa/mips/registers.ts';
+import { floatNames, integerNames } from '../../../isa/riscv/registers.ts';
+
+export interface Dialect {
+  /** Matches a comment that runs to the end of its line. */
+  readonly comment: RegExp;
+  /** Matches several lines that only make sense together. */
+  readonly group?: RegExp;
+  /** Matches a directive that selects an encoding which we cannot decode. */
+  readonly otherEncoding?: RegExp;
+  /** Makes the assembler use the widest encodings, whose fields can hold any register. */
+  readonly widestEncodings?: string;
+  /** An unconditional jump, as source and as bits, with its delay slot. */
+  jumpTo(label: string): string;
+  readonly jumpWords: readonly number[];
+  /** The register that a word of source names, by the name that the ISA's tables give it. */
+  registerNamed(word: string): string | undefined;
+  spell(register: string): string;
+  /** By the calling convention, no callee reads these. */
+  readonly temporaries: RegExp;
+  /** Nor does a caller read these after a return. */
+  readonly deadAtReturn: RegExp;
+  /** The assembler keeps these for its macros. */
+  readonly reserved?: RegExp;
+}
+
+const numbered = (prefix: string, names: readonly string[]): [string, string][] =>
+  names.map((name, number) => [`${prefix}${number}`, name]);
+
+const asThemselves = (names: readonly string[], prefix = ''): [string, string][] =>
+  names.map((name) => [prefix + name, name]);
+
+const riscvRegisters = new Map([
+  ...asThemselves([...integerNames, ...floatNames]),
+  ...numbered('x', integerNames),
+  ...numbered('f', floatNames),
+  ['fp', 's0'],
+]);
+
+const riscv: Dialect = {
+  comment: /#.*/,
+  widestEncodings: '.option norvc',
+  jumpTo: (label) => `\tj\t${label}`,
+  jumpWords: [0x0000_006f],
+  registerNamed: (word) => riscvRegisters.get(word),
+  spell: (register) => register,
+  // t2 carries a nested function's static chain.
+  temporaries: /^(t[013-6]|ft\d+)$/,
+  deadAtReturn: /^(f?a[2-7]|t2)$/,
+};
+
+const mipsFloats = Array.from({ length: 32 }, (_, number) => `f${number}`);
+
+const mipsRegisters = new Map([
+  ...asThemselves([...mipsNames, ...mipsFloats], '$'),
+  ...numbered('$', mipsNames),
+  ['$fp', 's8'],
+]);
+
+const mips: Dialect = {
+  comment: /#.*/,
+  // GCC puts this between a jump and its delay slot.
+  group: /[ \t]*\.option[ \t]+pic0\n[^\n;:]*\n[ \t]*\.option[ \t]+pic2$/,
+  otherEncoding: /^\.set\s+(mips16|micromips)/,
+  jumpTo: (label) => `\t.set\tpush\n\t.set\tnoreorder\n\tb\t${label}\n\tnop\n\t.set\tpop`,
+  jumpWords: [0x1000_0000, 0],
+  registerNamed: (word) => mipsRegisters.get(word),
+  spell: (register) => `$${mipsNames.includes(register) ? mipsNames.indexOf(register) : register}`,
+  // t7 carries the static chain, and t9 the callee's address.
+  temporaries: /^(t[0-68]|hi|lo|fcc\d|f([4-9]|1[016-9]))$/,
+  deadAtReturn: /^(a[0-2]|t[79]|f1[2-5])$/,
+  reserved: /^at$/,
+};
+
+const armRegisters = new Map([...asThemselves(armNames), ...numbered('r', armNames)]);
+
+const arm: Dialect = {
+  comment: /@.*|\/\/.*|(?<=^[ \t]*)#.*/,
+  otherEncoding: /^\.(thumb|thumb_func|force_thumb|code\s+16)$/,
+  jumpTo: (label) => `\tb\t${label}`,
+  jumpWords: [0xea00_0000],
+  registerNamed: (word) => armRegisters.get(word.toLowerCase()),
+  spell: (register) => register,
+  temporaries: /^flags$/,
+  deadAtReturn: /^ip$/,
+};
+
+/** By the ISA's name. */
+export const dialects = { rv32: riscv, rv64: riscv, mips, arm };

@@ -1,0 +1,169 @@
+/** Decides which statements of a function we understand. The others are walls: nothing moves past them. */
+import type { Instruction, Isa } from '../../../isa/instruction.ts';
+import { ILLEGAL } from '../../../isa/table.ts';
+import { overwritesHiddenState } from '../../../scheduler/dependences.ts';
+import { fuse } from './fuse.ts';
+import { isLocal, isNumbered, isNumberedReference, type Labels } from './labels.ts';
+import type { Meaning } from './probe.ts';
+import { wordsOf, type Statement } from './statements.ts';
+
+export interface Code {
+  readonly role: 'code';
+  readonly statement: Statement;
+  /** It reads the PC only if the line must keep its place. */
+  readonly instruction: Instruction;
+  /** The delay slot that the assembler adds by itself. */
+  readonly addedSlot?: Instruction;
+}
+
+/** A note has no effect on what the code does. One on unwinding describes the code that follows it. */
+export type Item =
+  Code | { readonly role: 'label' | 'note' | 'unwinding' | 'wall'; readonly statement: Statement };
+
+export interface Knowledge {
+  readonly isa: Isa;
+  readonly labels: Labels;
+  readonly meanings: ReadonlyMap<Statement, Meaning>;
+}
+
+const NOTE = /^\.(loc|file|(p2|b)?align|frame|f?mask)$/;
+const UNWINDING = /^\.(cfi_(?!startproc|endproc)\w+|v?save|pad|setfp|movsp)$/;
+
+/** The label that a direct transfer names, unless its operand is some sum. */
+export function destinationOf({ code, name }: Statement): string | undefined {
+  const operand = code.slice(Math.max(name.length, code.lastIndexOf(',') + 1)).trim();
+  const [word] = wordsOf(operand);
+  const isName = word !== undefined && word !== '.' && (!/^\d/.test(word) || isNumberedReference(word));
+  return isName && /^(|@plt|\(plt\))$/i.test(operand.slice(word.length)) ? word : undefined;
+}
+
+/** The line counts bytes from itself, rather than naming a label and leaving that to the assembler. */
+function countsBytes({ statement, instruction }: Code, { labels }: Knowledge): boolean {
+  const { transfer, readsPc, operations, size } = instruction;
+  // A transfer may name the PC as its destination: first, or in a list.
+  const words = wordsOf(transfer ? statement.code.replace(/^\S+\s+pc\b|\{[^{}]*\}/i, '') : statement.code);
+  if (words.some((word) => /^(\.|pc|r15)$/i.test(word)) && readsPc) return true;
+  if (transfer) return transfer.target !== undefined && destinationOf(statement) === undefined;
+  const namesPlace =
+    /[=%]/.test(statement.code) || words.slice(1).some((it) => labels.isDefined(it) && !isNumbered(it));
+  const isMacro = operations.length > 1 && size > 4;
+  return readsPc && !namesPlace && !isMacro && !words.some(isNumberedReference);
+}
+
+function itemOf(statement: Statement, { labels, meanings }: Knowledge): Item {
+  const { kind, name, code } = statement;
+  if (kind === 'label') {
+    const isUnused = isLocal(name) && labels.mentionsOf(name).length === 0 && !labels.hasHiddenMentions;
+    return { role: isUnused && !isNumbered(name) ? 'note' : 'label', statement };
+  }
+  // With a second operand, an alignment fills the gap with that.
+  const isNote = kind === 'comment' || (NOTE.test(name) && !/align[^,]*,\s*\w/.test(code));
+  if (isNote) return { role: 'note', statement };
+  if (UNWINDING.test(name)) return { role: 'unwinding', statement };
+  const all = meanings.get(statement)?.instructions ?? [];
+  const addedSlot = all.at(-2)?.transfer?.delaySlot && all.at(-1);
+  const instruction = all.length > 0 ? fuse(addedSlot ? all.slice(0, -1) : all) : undefined;
+  if (!instruction || instruction.name === ILLEGAL) return { role: 'wall', statement };
+  return { role: 'code', statement, instruction, addedSlot };
+}
+
+const isRemark = ({ role }: Item): boolean => role === 'note' || role === 'unwinding';
+
+class Sorter {
+  readonly items: Item[];
+  /** Where the items that are not remarks are. */
+  private readonly places: number[];
+
+  constructor(
+    statements: readonly Statement[],
+    private readonly knowledge: Knowledge,
+  ) {
+    this.items = statements.map((statement) => itemOf(statement, knowledge));
+    this.places = [...this.items.keys()].filter((at) => !isRemark(this.items[at]));
+  }
+
+  /** False if the function depends on distances within itself in a way that we cannot confine. */
+  confine(): boolean {
+    for (let at = 0; at < this.places.length; at++) {
+      const code = this.codeAt(at);
+      if (code && !this.settle(code, at)) return false;
+    }
+    return true;
+  }
+
+  private settle(code: Code, at: number): boolean {
+    const { isa, labels, meanings } = this.knowledge;
+    const { instruction, statement, addedSlot } = code;
+    const { transfer } = instruction;
+    const { kind, name } = this.items[this.places[at - 1]]?.statement ?? {};
+    const label = kind === 'label' ? name : undefined;
+    const isAnchored = label !== undefined && isLocal(label) && instruction.readsPc && !transfer;
+    const isPositional = countsBytes(code, this.knowledge);
+    if (isPositional && !isAnchored) return this.confineIdiom(instruction, at);
+    if (label && labels.isDisplaced(label) && !isAnchored) return false;
+
+    const slot = this.codeAt(at + 1)?.instruction;
+    const lacksSlot =
+      transfer?.delaySlot && !addedSlot && (!slot || slot.transfer || slot.size !== instruction.size);
+    const isStraySlot = meanings.get(statement)!.isInDelaySlot && !this.codeAt(at - 1);
+    const isRelocated = [at - 1, at - 2].some(
+      (it) => this.items[this.places[it]]?.statement.name === '.reloc',
+    );
+    const reserves =
+      instruction.accesses.some((it) => !it.isStore) && overwritesHiddenState(instruction, isa);
+    if (reserves)
+      this.wallUntil(at, ({ effects }) => effects.some((it) => it.kind === 'store' && it.condition));
+    else if (lacksSlot || isStraySlot || isRelocated) this.wall(at);
+    else if (!transfer) {
+      const isMarked = (it: Statement): boolean => !meanings.get(it)?.instructions[0].transfer;
+      const readsPc =
+        (isAnchored && (isPositional || labels.mentionsOf(label).some(isMarked))) ||
+        (label !== undefined && isNumbered(label) && labels.mentionsOf(label).some(isMarked)) ||
+        wordsOf(statement.code).some((word) => isNumberedReference(word) || word === '.');
+      if (readsPc !== instruction.readsPc)
+        this.items[this.places[at]] = { ...code, instruction: { ...instruction, readsPc } };
+    }
+    return true;
+  }
+
+  /** ARM's switches and its calls of old read the PC just before a run of jumps. */
+  private confineIdiom({ transfer, writes }: Instruction, at: number): boolean {
+    const links = !transfer && writes.includes(this.knowledge.isa.linkRegister.index);
+    const switches = transfer?.isConditional && transfer.target === undefined;
+    if (!(links || switches) || !this.codeAt(at + 1)?.instruction.transfer) return false;
+    this.wall(at);
+    for (let next = at + 1; next < this.places.length; next++) {
+      const isLabel = this.items[this.places[next]].role === 'label';
+      if (!isLabel && !this.codeAt(next)?.instruction.transfer) break;
+      if (!isLabel) this.wall(next);
+    }
+    return true;
+  }
+
+  private wallUntil(first: number, isLast: (instruction: Instruction) => boolean): void {
+    for (let at = first; at < this.places.length; at++) {
+      const code = this.codeAt(at);
+      if (code) this.wall(at);
+      if (code && isLast(code.instruction)) return;
+    }
+  }
+
+  /** A delay slot and its transfer share their fate. */
+  private wall(at: number): void {
+    const before = this.codeAt(at - 1);
+    const { statement } = this.items[this.places[at]];
+    this.items[this.places[at]] = { role: 'wall', statement };
+    if (before?.instruction.transfer?.delaySlot && !before.addedSlot) this.wall(at - 1);
+  }
+
+  private codeAt(at: number): Code | undefined {
+    const item: Item | undefined = this.items[this.places[at]];
+    return item?.role === 'code' ? item : undefined;
+  }
+}
+
+/** Undefined if the function must be left as it is. */
+export function itemsOf(statements: readonly Statement[], knowledge: Knowledge): Item[] | undefined {
+  const sorter = new Sorter(statements, knowledge);
+  return sorter.confine() ? sorter.items : undefined;
+}

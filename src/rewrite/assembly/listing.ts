@@ -1,0 +1,82 @@
+/** A file of assembly as regions that can be scheduled, and text between them that stays as it is. */
+import type { Instruction, Isa } from '../../../isa/instruction.ts';
+import { NO_CONVENTION, standardConvention } from './convention.ts';
+import type { Dialect } from './dialects.ts';
+import { itemsOf, type Code, type Item } from './items.ts';
+import { Labels } from './labels.ts';
+import type { Meaning } from './probe.ts';
+import { regionOf, type Region } from './region.ts';
+import type { Statement } from './statements.ts';
+
+export interface Listing {
+  readonly isa: Isa;
+  readonly dialect: Dialect;
+  /** Each function's parts, in order. */
+  readonly functions: readonly (readonly (Statement | Region)[])[];
+  /** The lines of the regions, by the address of their instructions. */
+  readonly lines: ReadonlyMap<number, Code>;
+}
+
+export interface Source {
+  readonly statements: readonly Statement[];
+  readonly meanings: ReadonlyMap<Statement, Meaning>;
+  /** It was compiled to rely on nothing but the standard calling convention. */
+  readonly keepsConvention: boolean;
+}
+
+export const isRegion = (part: Statement | Region): part is Region => 'flow' in part;
+
+export const regionsOf = ({ functions }: Listing): Region[] => functions.flat().filter(isRegion);
+
+function splitBefore<Member>(members: readonly Member[], starts: (member: Member) => boolean): Member[][] {
+  const groups: Member[][] = [[]];
+  for (const member of members) {
+    if (starts(member)) groups.push([]);
+    groups.at(-1)!.push(member);
+  }
+  return groups;
+}
+
+const isComputedJump = ({ transfer }: Instruction): boolean =>
+  transfer !== undefined && transfer.target === undefined && transfer.role === undefined;
+
+/** Written by hand, such a function may jump to any distance from the label. */
+function jumpsByArithmetic(items: readonly Item[], labels: Labels, { meanings }: Source): boolean {
+  const takesAddress = (it: Statement): boolean =>
+    meanings.get(it)?.instructions.every((it) => !it.transfer) ?? false;
+  const labelsCode = (at: number): boolean =>
+    items.slice(at, at + 8).find(({ role }) => role !== 'label' && role !== 'note')?.role === 'code';
+  return (
+    items.some((item) => item.role === 'code' && isComputedJump(item.instruction)) &&
+    items.some(
+      ({ role, statement }, at) =>
+        role === 'label' && labelsCode(at) && labels.mentionsOf(statement.name).some(takesAddress),
+    )
+  );
+}
+
+export function readListing(source: Source, isa: Isa, dialect: Dialect): Listing {
+  const { statements, meanings, keepsConvention } = source;
+  const labels = new Labels(statements);
+  const lines = new Map<number, Code>();
+  // An included file may define macros that look like instructions.
+  const isForeign = statements.some(
+    ({ name, code }) => name === '.include' || dialect.otherEncoding?.test(code),
+  );
+
+  function partsOf(group: Statement[]): (Statement | Region)[] {
+    const items = isForeign ? undefined : itemsOf(group, { isa, labels, meanings });
+    if (!items || (!keepsConvention && jumpsByArithmetic(items, labels, source))) return group;
+    const convention = keepsConvention ? standardConvention(items, isa, dialect, labels) : NO_CONVENTION;
+    return splitBefore(items, ({ role }) => role === 'wall').flatMap((run): (Statement | Region)[] => {
+      const code = run.filter((item) => item.role === 'code');
+      if (code.length === 0) return run.map(({ statement }) => statement);
+      for (const line of code) lines.set(line.instruction.address, line);
+      const walls = run[0].role === 'wall' ? [run[0].statement] : [];
+      return [...walls, regionOf(run.slice(walls.length), labels, convention)];
+    });
+  }
+
+  const groups = splitBefore(statements, ({ kind, name }) => kind === 'label' && labels.startsFunction(name));
+  return { isa, dialect, functions: groups.map(partsOf), lines };
+}

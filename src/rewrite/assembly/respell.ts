@@ -1,0 +1,44 @@
+/** Rewrites a line's source for other registers or another destination, keeping its symbols and its comment. */
+import type { Instruction } from '../../../isa/instruction.ts';
+import type { Dialect } from './dialects.ts';
+import { destinationOf, type Code } from './items.ts';
+import { replaceWords, wordsOf, type Statement } from './statements.ts';
+
+/** Disassembly leaves out the dollar sign that MIPS's source has. */
+const disassembledRegisters = (instruction: Instruction, { registerNamed }: Dialect): string[] =>
+  wordsOf(instruction.text())
+    .slice(1)
+    .flatMap((word) => registerNamed(word) ?? (/^\d/.test(word) ? [] : (registerNamed(`$${word}`) ?? [])));
+
+/**
+ * The source and the disassembly may differ in mnemonic and in the order of operands, so registers are
+ * matched by name: the second `a5` of one is the second `a5` of the other. Undefined if they do not match.
+ */
+export function withRegisters(line: Code, renamed: Instruction, dialect: Dialect): string | undefined {
+  const { statement, instruction } = line;
+  if (renamed.word === instruction.word) return statement.text;
+  const [before, after] = [instruction, renamed].map((it) => disassembledRegisters(it, dialect));
+  // A string or a range such as `r4-r7` would not survive.
+  if (before.length !== after.length || renamed.size !== instruction.size || /["{]/.test(statement.code))
+    return undefined;
+  const changing = new Set(before.filter((name, at) => name !== after[at]));
+  const replacements = new Map(
+    [...changing].map((name) => [name, after.filter((_, at) => before[at] === name)]),
+  );
+  let isMatched = changing.size > 0;
+  const code = replaceWords(statement.code, (word, at) => {
+    const names = at > 0 ? replacements.get(dialect.registerNamed(word) ?? '') : undefined;
+    isMatched &&= names?.length !== 0;
+    return names?.length ? dialect.spell(names.shift()!) : word;
+  });
+  if (!isMatched || [...replacements.values()].some((names) => names.length > 0)) return undefined;
+  return statement.text.includes(statement.code)
+    ? statement.text.replace(statement.code, () => code)
+    : `\t${code}`;
+}
+
+export function withDestination(statement: Statement, label: string): string {
+  const { text, code } = statement;
+  const changed = code.slice(0, code.lastIndexOf(destinationOf(statement)!)) + label;
+  return text.includes(code) ? text.replace(code, () => changed) : `\t${changed}`;
+}

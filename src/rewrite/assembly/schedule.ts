@@ -1,0 +1,98 @@
+/** Schedules the regions of a program's listings: each block, and then, if asked, across them. */
+import type { Instruction, Isa } from '../../../isa/instruction.ts';
+import { Flow, instructionsOf, type RegisterSet } from '../../../scheduler/global/flow.ts';
+import { scheduleByCost, scheduleByPenalties } from '../../../scheduler/global/index.ts';
+import { holds, livenessOf } from '../../../scheduler/global/liveness.ts';
+import type { GuidedGlobalOptions } from '../../../scheduler/global/options.ts';
+import type { Setup } from '../../../scheduler/scheduler.ts';
+import { UserError } from '../../support/errors.ts';
+import { differenceBetween } from '../check/equivalence.ts';
+import { planBlocks, type PlannedBlock } from '../plan.ts';
+import type { Recording } from '../scenes.ts';
+import { Counts } from './counts.ts';
+import type { Dialect } from './dialects.ts';
+import { regionsOf, type Listing } from './listing.ts';
+import { withRegisters } from './respell.ts';
+import type { Schedule } from './write.ts';
+
+/** No line of a program lies here, so the jumps that we add can be told from its own. */
+const JUMP_ADDRESS = 0xffff_fff0;
+
+const jumpOf = (isa: Isa, { jumpWords }: Dialect): Instruction[] =>
+  jumpWords.map((word, at) =>
+    isa.decode((_, bytes) => (bytes === 2 ? word & 0xffff : word), JUMP_ADDRESS + 4 * at)!,
+  );
+
+/** The ISA as the renamer must see it: an instruction can have other registers only if its source can say so. */
+export function spellableIsa(listings: readonly Listing[]): Isa {
+  const [{ isa, dialect }] = listings;
+  const { renaming } = isa;
+  const banks = renaming?.banks.map((bank) =>
+    bank.map((it) => (it?.kind === 'register' && !dialect.reserved?.test(it.name) ? it : undefined)),
+  );
+  return {
+    ...isa,
+    renaming: renaming && banks && { ...renaming, banks },
+    decode(fetch, address) {
+      const line = listings.find(({ lines }) => lines.has(address))?.lines.get(address);
+      const renamed = isa.decode(fetch, address);
+      if (!line || !renamed || withRegisters(line, renamed, dialect) === undefined) return undefined;
+      return { ...renamed, readsPc: line.instruction.readsPc };
+    },
+  };
+}
+
+function check({ old, instructions }: PlannedBlock, liveOut: RegisterSet, { rules }: Setup): void {
+  const originals = new Map(old.map((instruction) => [instruction.address, instruction]));
+  const placed = instructions.map((instruction) => ({
+    original: originals.get(instruction.address)!,
+    instruction,
+  }));
+  const difference = differenceBetween(old, placed, {
+    ...rules,
+    isDead: (register) => !holds(liveOut, register),
+  });
+  if (difference)
+    throw new UserError(`the new order of a block failed its check, so nothing is kept: ${difference}`);
+}
+
+function scheduleLocally(flows: readonly Flow[], setup: Setup, recording?: Recording): Flow[] {
+  const liveOut = new Map<readonly Instruction[], RegisterSet>();
+  for (const flow of flows) {
+    for (const block of flow.blocks) {
+      const code = instructionsOf(block);
+      if (code.length > 0) liveOut.set(code, livenessOf(flow, setup.rules).after(block));
+    }
+  }
+  const planned = planBlocks([...liveOut.keys()], setup, recording, liveOut);
+  for (const block of planned) check(block, liveOut.get(block.old)!, setup);
+  const orders = new Map(planned.map(({ old, instructions }) => [old[0], instructions]));
+  return flows.map(({ blocks }) => {
+    const ordered = blocks.map((block) => {
+      const [code, { length }] = [orders.get(instructionsOf(block)[0]) ?? [], block.body];
+      return { ...block, body: code.slice(0, length), tail: code.slice(length) };
+    });
+    return new Flow(ordered);
+  });
+}
+
+/** `setup` has the ISA that `spellableIsa` gives and, for global scheduling, its options. */
+export function scheduleListings(
+  listings: readonly Listing[],
+  setup: Setup,
+  isGlobal: boolean,
+  recording?: Recording,
+): Schedule {
+  const [{ isa, dialect }] = listings;
+  const regions = listings.flatMap(regionsOf);
+  const counts = isGlobal && recording ? new Counts(recording) : undefined;
+  const counted = regions.map(({ flow }) => counts?.appliedTo(flow) ?? flow);
+  let flows = scheduleLocally(counted, setup, recording);
+  if (isGlobal) {
+    const [jump, global] = [jumpOf(isa, dialect), setup as Setup<GuidedGlobalOptions>];
+    flows = counts
+      ? scheduleByCost(flows, jump, counts, global)
+      : flows.map((it) => scheduleByPenalties(it, jump, global));
+  }
+  return new Map(regions.map((region, at) => [region, flows[at]]));
+}

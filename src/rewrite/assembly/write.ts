@@ -1,0 +1,86 @@
+/** Turns scheduled regions back into assembly. */
+import type { Instruction } from '../../../isa/instruction.ts';
+import { instructionsOf, type Block, type Flow } from '../../../scheduler/global/flow.ts';
+import { destinationOf } from './items.ts';
+import { isNumbered } from './labels.ts';
+import { isRegion, type Listing } from './listing.ts';
+import type { Region } from './region.ts';
+import { withDestination, withRegisters } from './respell.ts';
+
+/** The regions that have changed. */
+export type Schedule = ReadonlyMap<Region, Flow>;
+
+function regionText(region: Region, flow: Flow, prefix: string, { lines, dialect }: Listing): string[] {
+  const { prose } = region;
+  const ownLabel = (id: number): string | undefined =>
+    prose[id]?.heading.find(({ role, statement }) => role === 'label' && !isNumbered(statement.name))
+      ?.statement.name;
+  const labelOf = (id: number): string => ownLabel(id) ?? `${prefix}${id}`;
+  const hasNewShape = flow.unusedId !== region.flow.unusedId;
+
+  function textOf(instruction: Instruction, { tail, target }: Block): string | undefined {
+    const line = lines.get(instruction.address);
+    const leads = instruction === tail[0] && target !== undefined;
+    // Without a line it is a jump of ours, or a delay slot that comes with its transfer.
+    if (!line) return leads ? dialect.jumpTo(labelOf(target)) : undefined;
+    const text = withRegisters(line, instruction, dialect)!;
+    const isRedirected = leads && hasNewShape && destinationOf(line.statement) !== labelOf(target);
+    if (!isRedirected) return text;
+    const code =
+      text === line.statement.text ? line.statement.code : text.replace(dialect.comment, '').trim();
+    return withDestination({ ...line.statement, text, code }, labelOf(target));
+  }
+
+  const output: string[] = [];
+  const targets = new Set(flow.blocks.map(({ target }) => target));
+  let written = 0;
+  for (const block of flow.blocks) {
+    const { id, body } = block;
+    // What stood in a block that was merged into another keeps its place.
+    for (; written <= id && id < prose.length; written++) {
+      const { heading, notes } = prose[written];
+      const items = written === id ? heading : [...heading, ...notes.map(({ item }) => item)];
+      for (const { statement } of items) output.push(statement.text);
+    }
+    if (hasNewShape && targets.has(id) && ownLabel(id) === undefined) output.push(`${labelOf(id)}:`);
+    const instructions = instructionsOf(block);
+    const notes = prose[id]?.notes ?? [];
+    const oldLength = region.flow.blocks[id]?.body.length ?? 0;
+    const placeOf = (after: number): number =>
+      after >= oldLength
+        ? Math.min(instructions.length, after - oldLength + body.length)
+        : Math.min(after, body.length);
+    for (let [at, note] = [0, 0]; at <= instructions.length; at++) {
+      while (note < notes.length && placeOf(notes[note].after) === at)
+        output.push(notes[note++].item.statement.text);
+      const text = at < instructions.length ? textOf(instructions[at], block) : undefined;
+      if (text !== undefined) output.push(text);
+    }
+  }
+  return output;
+}
+
+/** Our labels must differ from those that an earlier build left in the source. */
+function unusedPrefix({ functions }: Listing): string {
+  const statements = functions.flat().flatMap((part) => (isRegion(part) ? part.statements : part));
+  const rounds = statements.map(({ name }) => Number(/^\.Lnew(\d+)_/.exec(name)?.[1] ?? 0));
+  return `.Lnew${rounds.reduce((most, round) => Math.max(most, round), 0) + 1}_`;
+}
+
+/** The text of each function, every line with its end. */
+export function writeListing(listing: Listing, schedule: Schedule): string[] {
+  const prefix = unusedPrefix(listing);
+  let regions = 0;
+  return listing.functions.map((parts) =>
+    parts
+      .flatMap((part) => {
+        if (!isRegion(part)) return part.text;
+        const flow = schedule.get(part);
+        return flow
+          ? regionText(part, flow, `${prefix}${regions++}_`, listing)
+          : part.statements.map(({ text }) => text);
+      })
+      .map((text) => `${text}\n`)
+      .join(''),
+  );
+}

@@ -1,0 +1,143 @@
+/** Schedules a compilation's assembly, and assembles and links the result. */
+import sumBy from 'lodash/sumBy.js';
+import { instructionsOf, type Flow } from '../../../scheduler/global/flow.ts';
+import { globalOptions, guidedGlobalOptions } from '../../../scheduler/global/options.ts';
+import { isRegion, type Listing } from '../../rewrite/assembly/listing.ts';
+import type { Region } from '../../rewrite/assembly/region.ts';
+import { scheduleListings, spellableIsa } from '../../rewrite/assembly/schedule.ts';
+import { writeListing } from '../../rewrite/assembly/write.ts';
+import type { ProfileSummary } from '../../rewrite/index.ts';
+import { chooseScheduler, rulesFor, type Chosen } from '../../rewrite/options.ts';
+import { UserError } from '../../support/errors.ts';
+import type { Machine } from '../machine.ts';
+import { aimAt, NO_SCHEDULER, type SchedulerChoice } from '../schedule.ts';
+import type { Compilation } from './compilation.ts';
+import { ToolFailure, type LinkInput } from './tools.ts';
+
+/** A scheduler whose options have been checked. */
+export interface Method extends Chosen {
+  readonly isGlobal: boolean;
+}
+
+export interface Summary {
+  /** The sources' lines that are instructions, and those of them that the scheduler was given. */
+  readonly instructions: number;
+  readonly covered: number;
+  readonly changedBlocks: number;
+  readonly addedInstructions: number;
+  /** Those that were put back as they were, as the assembler refused their new form. */
+  readonly restoredFunctions: number;
+  /** Null if the scheduler wanted a profile, but the sources are not a whole program. */
+  readonly profile?: Pick<ProfileSummary, 'instructions' | 'ending'> | null;
+}
+
+export interface Built {
+  /** One of each for every assembly of the compilation. */
+  readonly texts: readonly string[];
+  readonly objects: readonly LinkInput[];
+  readonly summary?: Summary;
+}
+
+/** What a profiled program is told that it is called. No name of a file may change its schedule. */
+const PROFILED_NAME = 'program';
+
+/** Undefined for no scheduler. */
+export async function chooseMethod(
+  { name, options }: SchedulerChoice,
+  isGlobal: boolean,
+): Promise<Method | undefined> {
+  if (name === NO_SCHEDULER && isGlobal) throw new UserError('--global needs a scheduler: name one with -s');
+  if (name === NO_SCHEDULER) return undefined;
+  const early = Object.keys(options).find((key) =>
+    Object.hasOwn({ ...globalOptions, ...guidedGlobalOptions }, key),
+  );
+  if (early && !isGlobal) throw new UserError(`the scheduler option ${early} needs --global`);
+  const chosen = await chooseScheduler(name, options, [], ({ isGuided }) =>
+    isGlobal ? { ...globalOptions, ...(isGuided && guidedGlobalOptions) } : {},
+  );
+  return { ...chosen, isGlobal };
+}
+
+/** Without them, the assembler's messages count the lines that we gave it. */
+const withoutLineMarks = (text: string): string => text.replace(/^[ \t]*#(?=[ \t]*\d+ ")/gm, '##');
+
+/** The functions that hold the lines of which the assembler complains. */
+function functionsAtFault({ diagnostics }: ToolFailure, texts: readonly string[]): number[] {
+  let end = 0;
+  const ends = texts.map((text) => (end += text.split('\n').length - 1));
+  return [...diagnostics.matchAll(/:(\d+): Error/g)].map(([, line]) =>
+    ends.findIndex((last) => Number(line) <= last),
+  );
+}
+
+/** Moved code may leave a literal or a label out of reach. Its function is then taken out of the schedule. */
+function assembleScheduled(
+  compilation: Compilation,
+  file: number,
+  listing: Listing,
+  schedule: Map<Region, Flow>,
+): { text: string; object: LinkInput; restored: number } {
+  let restored = 0;
+  const isScheduled = (at: number): boolean =>
+    listing.functions[at]?.some((it) => isRegion(it) && schedule.has(it));
+  for (;;) {
+    const texts = writeListing(listing, schedule);
+    const scheduled = [...texts.keys()].filter(isScheduled);
+    const text = scheduled.length > 0 ? withoutLineMarks(texts.join('')) : compilation.assemblies[file].text;
+    try {
+      return { text, object: compilation.assemble(file, text), restored };
+    } catch (error) {
+      if (!(error instanceof ToolFailure) || scheduled.length === 0) throw error;
+      const atFault = [...new Set(functionsAtFault(error, texts))].filter(isScheduled);
+      for (const at of atFault.length > 0 ? atFault : scheduled) {
+        for (const region of listing.functions[at].filter(isRegion)) schedule.delete(region);
+        restored++;
+      }
+    }
+  }
+}
+
+function changedBlocksIn({ flow: old }: Region, flow: Flow): number {
+  return flow.blocks.filter((block) => {
+    const [before, after] = [
+      old.has(block.id) ? instructionsOf(old.block(block.id)) : [],
+      instructionsOf(block),
+    ];
+    return before.length !== after.length || after.some((instruction, at) => instruction !== before[at]);
+  }).length;
+}
+
+export async function build(
+  compilation: Compilation,
+  method: Method | undefined,
+  machine: Machine,
+): Promise<Built> {
+  if (!method || compilation.assemblies.length === 0) {
+    const texts = compilation.assemblies.map(({ text }) => text);
+    return { texts, objects: texts.map((text, file) => compilation.assemble(file, text)) };
+  }
+  const { listings, probe, isRunnable } = compilation.read();
+  const options = isRunnable ? method.options : { ...method.options, profileLimit: 0 };
+  const { recording, ...aim } = await aimAt(machine, probe, PROFILED_NAME, options);
+  const rules = rulesFor(method, { ...probe, isa: spellableIsa(listings) });
+  const schedule = new Map(
+    scheduleListings(listings, { ...method, ...aim, rules }, method.isGlobal, recording),
+  );
+  const files = listings.map((listing, file) => assembleScheduled(compilation, file, listing, schedule));
+
+  const statements = listings.flatMap(({ functions }) =>
+    functions.flat().flatMap((it) => (isRegion(it) ? it.statements : it)),
+  );
+  return {
+    texts: files.map(({ text }) => text),
+    objects: files.map(({ object }) => object),
+    summary: {
+      instructions: statements.filter(({ kind }) => kind === 'instruction').length,
+      covered: sumBy(listings, ({ lines }) => lines.size),
+      changedBlocks: sumBy([...schedule], ([region, flow]) => changedBlocksIn(region, flow)),
+      addedInstructions: sumBy([...schedule], ([region, flow]) => flow.size - region.flow.size),
+      restoredFunctions: sumBy(files, 'restored'),
+      profile: method.scheduler.isGuided && !isRunnable ? null : recording,
+    },
+  };
+}

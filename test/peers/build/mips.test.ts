@@ -1,0 +1,3 @@
+import { testBuilds } from './agreement.ts';
+
+testBuilds('mips', 2);

@@ -1,0 +1,3 @@
+import { testBuilds } from './agreement.ts';
+
+testBuilds('rv32', 0);

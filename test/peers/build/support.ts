@@ -1,0 +1,69 @@
+/** Builds programs inside the test's own process, and runs them under qemu. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import type { IsaName } from '../../../isa/index.ts';
+import { schedulerNames } from '../../../src/rewrite/index.ts';
+import { Compilation } from '../../../src/study/build/compilation.ts';
+import { build, chooseMethod } from '../../../src/study/build/index.ts';
+import { machineOf } from '../../support/simulate.ts';
+import { runTool } from '../../support/tools.ts';
+
+export const qemus: Record<IsaName, string> = {
+  rv32: 'qemu-riscv32',
+  rv64: 'qemu-riscv64',
+  mips: 'qemu-mipsel',
+  arm: 'qemu-arm',
+};
+
+export const isaNames = Object.keys(qemus) as IsaName[];
+
+export const compile = (sources: string[], isa: IsaName, flags: string[] = []) =>
+  new Compilation({ sources, isa, flags }, { isForScheduling: true });
+
+export async function built(compilation: Compilation, name: string, isGlobal = false, options = {}) {
+  return build(compilation, await chooseMethod({ name, options }, isGlobal), await machineOf('micronet'));
+}
+
+/** Undefined if the program does not end in time. */
+export function outcomeOf(
+  isa: IsaName,
+  bytes: Uint8Array,
+  folder: string,
+  args: string[] = [],
+  timeout = 60_000,
+) {
+  const file = join(folder, 'built');
+  writeFileSync(file, bytes, { mode: 0o755 });
+  const { stdout, status, timedOut } = runTool(qemus[isa], [file, ...args], { timeout });
+  return timedOut ? undefined : { stdout, status };
+}
+
+/** The searches are cut short, as CPU time is what limits these tests. */
+const quick: Record<string, object> = {
+  guided: { effort: 0.02, profileLimit: 200_000 },
+  optimal: { steps: 10, window: 16 },
+};
+
+/** Every scheduler, with and without `--global`. Renaming is on in one of each pair, by turns. */
+export async function expectAllAgree(
+  compilation: Compilation,
+  expected: unknown,
+  folder: string,
+  turn: number,
+  args: string[] = [],
+) {
+  const summaries = [];
+  for (const [index, name] of schedulerNames.entries()) {
+    for (const isGlobal of [false, true]) {
+      const rename = name === 'guided' || (turn + index + Number(isGlobal)) % 2 === 0;
+      const { objects, summary } = await built(compilation, name, isGlobal, { ...quick[name], rename });
+      const how = `${name}${isGlobal ? ' --global' : ''}, rename=${rename}`;
+      expect(outcomeOf(compilation.recipe.isa, compilation.link(objects), folder, args), how).toEqual(
+        expected,
+      );
+      summaries.push(summary!);
+    }
+  }
+  return summaries;
+}
