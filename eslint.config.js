@@ -17,6 +17,7 @@ const layers = [
   'src/circuits',
   'src/study',
   'src/report',
+  'src/library',
   'src/cli',
 ];
 

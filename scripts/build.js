@@ -1,4 +1,4 @@
-// Builds the command and the scripts of the HTML pages.
+// Builds the command, the library, the sweeps' worker and the scripts of the HTML pages.
 import { build } from 'esbuild';
 import { spawnSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
@@ -24,8 +24,17 @@ await build({
   banner: { js: "(function (require, launchersUrl, launchersImport) { 'use strict';" },
   footer: { js: '})' },
   plugins: [launchersImport],
+  // It starts its threads from a file of its own.
+  external: ['piscina'],
 });
 await build({ ...forNode, entryPoints: { unclocked: 'src/cli/launcher.ts' }, outdir: folder, format: 'esm' });
+await build({
+  ...forNode,
+  entryPoints: { index: 'src/index.ts', worker: 'src/study/sweep/worker.ts' },
+  outdir: folder,
+  format: 'esm',
+  packages: 'external',
+});
 chmodSync(`${folder}/unclocked.js`, 0o755);
 // It ends before any code is translated, since that sets V8 flags, which the bytecode would then insist on.
 spawnSync(process.execPath, [`${folder}/unclocked.js`, 'run', 'intmm', '--max-instructions', '1000'], {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { printable } from '../report/format.ts';
 import type { FleetResult } from '../study/fleet.ts';
+import { DEFAULT_ACTIONS } from '../study/limits.ts';
 import { UserError } from '../support/errors.ts';
 import {
   machineInputs,
@@ -21,9 +22,6 @@ interface Flags extends SettingFlags {
   readonly dir?: string;
   readonly json?: string;
 }
-
-/** About eight million MIPS instructions. */
-const DEFAULT_ACTIONS = 100_000_000;
 
 const statusOf = ({ stop, exitCode }: FleetResult): number =>
   stop === 'finished' || stop === 'exit' ? (exitCode ?? 0) : Status[stop === 'limit' ? 'limit' : 'error'];

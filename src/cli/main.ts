@@ -15,12 +15,14 @@ import { addRun } from './run.ts';
 import { addSchedule } from './schedule.ts';
 import { addSearch } from './search.ts';
 import { ClosedPipe, tell } from './streams.ts';
+import { addSweep } from './sweep.ts';
 
 const commands = [
   addRun,
   addCompare,
   addSchedule,
   addBuild,
+  addSweep,
   addSearch,
   addReproduce,
   addNetwork,

@@ -5,12 +5,10 @@ import { boardOf, type Board } from '../host/devices/index.ts';
 import { resolveMachines, type Machine } from '../study/machine.ts';
 import type { Change } from '../study/parameters.ts';
 import type { RunOptions } from '../study/run.ts';
+import { LAST_SEED, MOST_SEEDS, seedsFrom } from '../study/seeds.ts';
 import { UserError } from '../support/errors.ts';
 import { parseValue } from '../support/yaml.ts';
 import { withBoardFlags } from './board.ts';
-
-const MOST_SEEDS = 10_000;
-const LAST_SEED = 2 ** 31;
 
 export const wholeNumber =
   (least: number, most = Number.MAX_SAFE_INTEGER) =>
@@ -109,7 +107,7 @@ export function runOptions(flags: RunFlags, args: readonly string[]): RunOptions
   const { maxInstructions, runner, sample, region, iterations } = flags;
   const interruption = new AbortController();
   process.on('SIGINT', () => interruption.abort());
-  const seeds = Array.from({ length: flags.seeds }, (_, index) => flags.seed + index);
+  const seeds = seedsFrom(flags);
   return {
     args,
     seeds,

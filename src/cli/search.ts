@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { figure, number, printable } from '../report/format.ts';
+import { LONGEST_WINDOW } from '../study/limits.ts';
 import { loadProgram } from '../study/program.ts';
 import type { Trial } from '../study/search.ts';
 import { checkWritable, writeWhole } from '../support/files.ts';
@@ -20,9 +21,6 @@ interface Flags extends SettingFlags {
   readonly seed: number;
   readonly dir?: string;
 }
-
-/** The window is kept in memory. */
-const LONGEST_WINDOW = 100_000_000;
 
 async function search(name: string, flags: Flags, args: readonly string[]): Promise<void> {
   const [{ searchLayout }, { machineFile }] = await Promise.all([

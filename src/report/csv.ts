@@ -1,10 +1,20 @@
 /** Results as tidy CSV: one row for each run and seed. */
 import { stringify } from 'csv-stringify/sync';
+import uniq from 'lodash/uniq.js';
 import type { CompareResult } from '../study/result.ts';
 
+/** A varied parameter may be named as one of the other columns is. */
+const columnFor = (key: string): string => `vary.${key}`;
+
+const cellFor = (value: unknown): unknown =>
+  typeof value === 'boolean' || value === null ? `${value}` : value;
+
 export function resultsCsv({ runs, comparisons }: CompareResult): string {
+  const comparisonOf = new Map(comparisons.map((comparison) => [comparison.run, comparison]));
+  const keys = uniq(runs.flatMap(({ varied = {} }) => Object.keys(varied)));
   const rows = runs.flatMap((run, index) => {
-    const comparison = comparisons.find((it) => it.run === index);
+    const comparison = comparisonOf.get(index);
+    const varied = Object.fromEntries(keys.map((key) => [columnFor(key), cellFor(run.varied?.[key])]));
     return run.seeds.map((seed, at) => ({
       program: run.program.name,
       args: run.program.args.join(' '),
@@ -21,6 +31,7 @@ export function resultsCsv({ runs, comparisons }: CompareResult): string {
       metric: comparison?.metric,
       speedup: comparison?.speedup,
       speedupCi95: comparison?.ci95,
+      ...varied,
     }));
   });
   // A spreadsheet would run a name that starts with = as a formula.

@@ -1,6 +1,4 @@
 /** A heuristic from a user's own JavaScript module. Nothing that it returns is trusted. */
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { hex } from '../../isa/hart.ts';
 import type { Isa } from '../../isa/instruction.ts';
 import { ALONE, timeIn } from '../../scheduler/cost.ts';
@@ -8,9 +6,8 @@ import { toggle } from '../../scheduler/heuristic.ts';
 import { brokenEdge, type Graph, type Node, type Order } from '../../scheduler/graph.ts';
 import { graphOf, placedIn, type Scheduler } from '../../scheduler/scheduler.ts';
 import type { Target } from '../../scheduler/target.ts';
-import { describeError, UserError } from '../support/errors.ts';
-import { importUrl } from '../support/import-url.ts';
-import { readBytes } from '../support/files.ts';
+import { UserError } from '../support/errors.ts';
+import { defaultExportOf, firstLine } from '../support/user-module.ts';
 
 /** The second argument of a module's function. */
 export interface MachineView extends Pick<Target, 'units'> {
@@ -19,10 +16,6 @@ export interface MachineView extends Pick<Target, 'units'> {
 }
 
 type UsersFunction = (graph: Graph, machine: MachineView) => unknown;
-
-const LARGEST_MODULE = 64 * 2 ** 20;
-
-const firstLine = (error: unknown): string => describeError(error).split('\n')[0];
 
 const describe = ({ instruction }: Node): string =>
   `"${instruction.text().replace('\t', ' ')}" at ${hex(instruction.address)}`;
@@ -45,14 +38,8 @@ function faultIn(answer: unknown, graph: Graph, isa: Isa): string | undefined {
 }
 
 async function functionIn(path: string): Promise<UsersFunction> {
-  // This gives a missing file its usual message.
-  readBytes(path, LARGEST_MODULE);
-  const exported: { default?: unknown } = await importUrl(pathToFileURL(resolve(path)).href).catch(
-    (error) => {
-      throw new UserError(`cannot load the scheduler ${path}: ${firstLine(error)}`);
-    },
-  );
-  if (typeof exported.default === 'function') return exported.default as UsersFunction;
+  const exported = await defaultExportOf(path, 'scheduler');
+  if (typeof exported === 'function') return exported as UsersFunction;
   throw new UserError(`${path} must have a function from a graph to an order as its default export`);
 }
 

@@ -38,22 +38,24 @@ const samplingErrors = (runs: readonly RunResult[]): (number | undefined)[] =>
   runs.map(({ sampling }) => sampling?.relativeError);
 
 /** Two files can describe one technology. */
-const shareDelays = (one?: Machine, other?: Machine): boolean =>
+export const shareDelays = (one?: Machine, other?: Machine): boolean =>
   one?.technology && other?.technology
     ? isEqual(one.technology.values, other.technology.values)
     : one?.preset.delaysFrom === other?.preset.delaysFrom;
 
-/** Each run's baseline is the first run of its program whose delays come from the same technology. */
+/** The first run of its program whose delays come from the same technology. */
+const usualBaseline = (point: Point, points: readonly Point[]): number =>
+  points.findIndex((other) => other.program === point.program && shareDelays(other.machine, point.machine));
+
+/** `baselines` is by run. */
 export async function compareRuns(
   points: readonly Point[],
   runs: readonly RunResult[],
+  baselines = points.map((point) => usualBaseline(point, points)),
 ): Promise<CompareResult> {
   const found: (Comparison & { ratio: Ratio })[] = [];
   for (const [index, run] of runs.entries()) {
-    const point = points[index];
-    const baseline = points.findIndex(
-      (other) => other.program === point.program && shareDelays(other.machine, point.machine),
-    );
+    const [point, baseline] = [points[index], baselines[index]];
     if (baseline === index || !hasFinished(run) || !hasFinished(runs[baseline])) continue;
     const metric = metricFor(run, runs[baseline]);
     const paired = point.machine?.preset.design === points[baseline].machine?.preset.design;
@@ -64,13 +66,22 @@ export async function compareRuns(
 
   const geometricMeans: MeanSpeedup[] = [];
   for (const group of Object.values(
-    groupBy(found, ({ run }) => `${runs[run].machine.name} ${runs[run].scheduler}`),
+    groupBy(found, ({ run }) =>
+      JSON.stringify([runs[run].machine.name, runs[run].scheduler, runs[run].varied]),
+    ),
   )) {
-    const { machine, scheduler } = runs[group[0].run];
+    const { machine, scheduler, varied } = runs[group[0].run];
     const { value, ci95: overSeeds } = await geometricMean(group.map(({ ratio }) => ratio));
     const errors = samplingErrors(group.flatMap(({ run, baseline }) => [runs[run], runs[baseline]]));
     const ci95 = widened(overSeeds, value / group.length, errors);
-    geometricMeans.push({ machine: machine.name, scheduler, programs: group.length, speedup: value, ci95 });
+    geometricMeans.push({
+      machine: machine.name,
+      scheduler,
+      varied,
+      programs: group.length,
+      speedup: value,
+      ci95,
+    });
   }
 
   const scales = uniqWith(

@@ -12,7 +12,8 @@ import { UserError } from '../support/errors.ts';
 import { matchName, suggest } from '../support/names.ts';
 import { readYaml } from '../support/yaml.ts';
 import { extensionIn, isKey, looksLikePath, Origin } from './extension.ts';
-import { applyChanges, parameterIn, withChanges, type Change } from './parameters.ts';
+import { isModulePath, MODULE_FAMILY, presetInModule } from './machine-module.ts';
+import { applyChanges, changesIn, parameterIn, withChanges, type Change } from './parameters.ts';
 import { extendTechnology, resolveTechnology, type NamedTechnology } from './technology.ts';
 
 /** The name under which a program runs with no timing. */
@@ -24,7 +25,7 @@ export interface Machine {
   /** `family:preset`, or the path of its file. */
   readonly name: string;
   readonly family: string;
-  /** The `family:preset` that it starts from. */
+  /** The `family:preset` that it starts from, or the path of a user's module. */
   readonly base: string;
   /** Under a technology, this has the technology's unit and the values that follow from it. */
   readonly preset: Preset;
@@ -38,6 +39,8 @@ export interface Machine {
   readonly target: Target;
   readonly warnings: readonly string[];
   model(context: Context): Model;
+  /** The same machine after further changes. */
+  changed(changes: readonly Change[]): Machine;
 }
 
 interface Description extends Pick<Machine, 'name' | 'family' | 'base' | 'preset' | 'technology'> {
@@ -90,6 +93,8 @@ async function describe(text: string, origin = new Origin()): Promise<Descriptio
   const preset = await describePreset(text, origin);
   if (preset) return preset;
   const path = origin.locate(text);
+  if (isModulePath(path))
+    return { name: path, base: path, family: MODULE_FAMILY, preset: await presetInModule(path), changes: [] };
   if (existsSync(path) || looksLikePath(text)) return describeFile(path, origin);
   const meant = (await presetNames()).find((name) => name.endsWith(`:${text}`));
   const hint = meant ? `did you mean ${meant}?` : suggest(text, [...Object.keys(families), NO_MACHINE]);
@@ -134,6 +139,7 @@ function build(description: Description, remarks: readonly string[]): Machine {
     target: design.target(parameters),
     warnings: [...remarks, ...(design.warnings?.(parameters) ?? [])],
     model: (context) => design.model(parameters, context),
+    changed: (more) => build({ ...description, changes: [...changes, ...more] }, remarks),
   };
 }
 
@@ -154,10 +160,11 @@ export async function resolveMachines(
   names: readonly string[],
   settings: readonly Change[] = [],
   technologyName?: string,
+  origin = new Origin(),
 ): Promise<(Machine | undefined)[]> {
-  const asked = technologyName === undefined ? undefined : await resolveTechnology(technologyName);
+  const asked = technologyName === undefined ? undefined : await resolveTechnology(technologyName, origin);
   const descriptions = await Promise.all(
-    names.map((name) => (name === NO_MACHINE ? undefined : describe(name))),
+    names.map((name) => (name === NO_MACHINE ? undefined : describe(name, origin))),
   );
   const accepts = (description: Description | undefined, setting: Change): boolean =>
     description !== undefined && parameterIn(description.preset.design.schema, setting.key) !== undefined;
@@ -178,7 +185,6 @@ export async function resolveMachines(
 
 /** One machine, with changes as `--set` would give them. */
 export async function machineWith(name: string, changes: Values = {}, technology?: string): Promise<Machine> {
-  const settings = Object.entries(changes).map(([key, value]) => ({ key, value }));
-  const [machine] = await resolveMachines([name], settings, technology);
+  const [machine] = await resolveMachines([name], changesIn(changes), technology);
   return machine!;
 }

@@ -16,6 +16,9 @@ export interface Change {
 
 type Values = Record<string, unknown>;
 
+export const changesIn = (values: object): Change[] =>
+  Object.entries(values).map(([key, value]) => ({ key, value }));
+
 export const parameterIn = (schema: z.ZodObject, key: string): string | undefined =>
   matchName(key.split('.')[0], Object.keys(schema.shape));
 

@@ -33,8 +33,8 @@ export interface Program {
   readonly executable: Executable;
 }
 
-function locate(name: string): Pick<Program, 'path' | 'ownName'> {
-  const isFile = existsSync(name) && !statSync(name).isDirectory();
+function locate(name: string, path: string): Pick<Program, 'path' | 'ownName'> {
+  const isFile = existsSync(path) && !statSync(path).isDirectory();
   const [bundled, isa = DEFAULT_ISA] = name.split('@');
   const names = bundledPrograms.map((program) => program.name);
   if (!isFile && names.includes(bundled)) {
@@ -42,13 +42,16 @@ function locate(name: string): Pick<Program, 'path' | 'ownName'> {
       throw new UserError(`unknown ISA ${isa}: ${suggest(isa, Object.keys(isas))}`);
     return { path: packageFile(`programs/bin/${bundled}.${isa}.elf`), ownName: bundled };
   }
-  if (existsSync(name) || /[./\\]/.test(name)) return { path: name, ownName: basename(name) };
+  if (existsSync(path) || /[./\\]/.test(name)) return { path, ownName: basename(name) };
   throw new UserError(`${name} is neither a file nor a bundled program: ${suggest(bundled, names)}`);
 }
 
-/** `image` describes the file if it is a raw binary or Intel HEX. An ELF file describes itself. */
-export function loadProgram(name: string, image: ImageOptions = {}): Program {
-  const place = locate(name);
+/**
+ * `image` describes the file if it is a raw binary or Intel HEX. An ELF file describes itself. `path` is where the
+ * name leads, if it is a file's.
+ */
+export function loadProgram(name: string, image: ImageOptions = {}, path = name): Program {
+  const place = locate(name, path);
   const bytes = readBytes(place.path, LARGEST_PROGRAM);
   const sha256 = createHash('sha256').update(bytes).digest('hex');
   const elf = isElf(bytes) ? bytes : imageAsElf(bytes, name, image);

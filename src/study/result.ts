@@ -58,6 +58,8 @@ export interface RunResult {
     readonly parameters: Readonly<Record<string, unknown>>;
   };
   readonly scheduler: string;
+  /** In a sweep: the values of the varied parameters that this machine has. */
+  readonly varied?: Readonly<Record<string, unknown>>;
   readonly seeds: readonly number[];
   readonly stop: 'exit' | 'self-loop' | 'limit' | 'fault' | 'interrupt' | 'error';
   readonly error?: string;
@@ -97,7 +99,7 @@ export interface Comparison {
 }
 
 /** The geometric mean of one machine's and scheduler's speed-ups over the programs. */
-export interface MeanSpeedup {
+export interface MeanSpeedup extends Pick<RunResult, 'varied'> {
   readonly machine: string;
   readonly scheduler: string;
   readonly programs: number;

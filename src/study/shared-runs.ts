@@ -4,7 +4,7 @@ import type { RunResult } from './result.ts';
 import { Simulation } from './simulation.ts';
 
 /** Each may hold a table of up to 100 MB. */
-const MOST_PASSENGERS = 5;
+export const MOST_PASSENGERS = 5;
 
 const runSameCode = (one: Prepared, other: Prepared): boolean =>
   one.rescheduled && other.rescheduled

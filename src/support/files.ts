@@ -64,7 +64,7 @@ export function decodeByteText(bytes: Uint8Array): string {
 
 const statOf = (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false });
 
-function writing<Result>(path: string, act: () => Result): Result {
+export function writing<Result>(path: string, act: () => Result): Result {
   try {
     return act();
   } catch (error) {
@@ -93,7 +93,9 @@ export function writeWhole(path: string, contents: string | Uint8Array, mode = 0
     // A device or a pipe cannot be replaced.
     if (existing && !existing.isFile()) return fs.writeFileSync(path, contents);
     const target = existing ? fs.realpathSync(path) : path;
-    const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
+    // Threads share a process id, and so may the nodes of a cluster.
+    const writer = Math.random().toString(36).slice(2);
+    const temporary = join(dirname(target), `.${basename(target)}.${writer}.tmp`);
     try {
       fs.writeFileSync(temporary, contents, { mode, flush: true });
       fs.renameSync(temporary, target);

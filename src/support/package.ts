@@ -11,3 +11,9 @@ export function packageFile(path: string): string {
   while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder)) folder = dirname(folder);
   return join(folder, path);
 }
+
+/** A file that the build makes. Once built, this module lies beside it. Run from its source, it uses the last build's. */
+export function builtFile(path: string): string {
+  const beside = fileURLToPath(new URL(path, import.meta.url));
+  return existsSync(beside) ? beside : packageFile(`dist/${path}`);
+}

@@ -7,6 +7,8 @@ export interface YamlFile {
   readonly value: unknown;
   /** `file:line` of a value, for messages. */
   placeOf(path: readonly (string | number)[]): string;
+  /** A single value as it was written, so that 007 is not 7. Undefined for a list or a mapping. */
+  textOf(path: readonly (string | number)[]): string | undefined;
 }
 
 const LARGEST_FILE = 2 ** 20;
@@ -48,7 +50,9 @@ function hasCommaInNumber(source: string): boolean {
 
 async function parse(given: string, place: (line: number) => string): Promise<YamlFile> {
   // It is a CommonJS package, of which a bundle offers only the default export.
-  const { Composer, isNode, LineCounter, Parser, visit } = (await import('yaml')).default;
+  const { Composer, isAlias, isCollection, isNode, isScalar, LineCounter, Parser, visit } = (
+    await import('yaml')
+  ).default;
   const text = tidied(given);
   const lineCounter = new LineCounter();
   const at = (offset: number): string => place(lineCounter.linePos(offset).line);
@@ -98,7 +102,15 @@ async function parse(given: string, place: (line: number) => string): Promise<Ya
     const node = document.getIn(path, true);
     return at(isNode(node) ? (node.range?.[0] ?? 0) : 0);
   };
-  return { value: guarded(() => document.toJS({ maxAliasCount: MOST_ALIASES })), placeOf };
+  const resolved = (node: unknown): unknown => (isAlias(node) ? node.resolve(document) : node);
+  const textOf: YamlFile['textOf'] = (path) => {
+    const node = path.reduce<unknown>(
+      (parent, key) => (isCollection(parent) ? resolved(parent.get(key, true)) : undefined),
+      document.contents,
+    );
+    return isScalar(node) ? node.source : undefined;
+  };
+  return { value: guarded(() => document.toJS({ maxAliasCount: MOST_ALIASES })), placeOf, textOf };
 }
 
 export const readYaml = (path: string): Promise<YamlFile> =>

@@ -1,7 +1,6 @@
 /** A report as one file, which needs no network: its style, data and script are all inside it. */
-import { existsSync, readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { packageFile, VERSION } from '../../support/package.ts';
+import { readFileSync } from 'node:fs';
+import { builtFile, VERSION } from '../../support/package.ts';
 import { Markup, markup, type Content } from './markup.ts';
 import { STYLE } from './style.ts';
 
@@ -27,11 +26,7 @@ export interface Page<Data> {
 const POLICY =
   "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
 
-/** Once built, this module lies beside the pages' scripts. Run from its source, it uses the last build's. */
-function scriptOf(name: string): string {
-  const beside = fileURLToPath(new URL(`pages/${name}.js`, import.meta.url));
-  return readFileSync(existsSync(beside) ? beside : packageFile(`dist/pages/${name}.js`), 'utf8');
-}
+const scriptOf = (name: string): string => readFileSync(builtFile(`pages/${name}.js`), 'utf8');
 
 const shellWord = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

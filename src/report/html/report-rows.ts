@@ -4,7 +4,7 @@ import sumBy from 'lodash/sumBy.js';
 import type { MeanSpeedup } from '../../study/result.ts';
 import { causeColours } from './browser/palette.ts';
 import type { Chart, Measure } from './report-figures.ts';
-import { labelOf, thinned, thinningNote, type Entry } from './report-runs.ts';
+import { joined, labelOf, settingsText, thinned, thinningNote, type Entry } from './report-runs.ts';
 
 export const MOST_ROWS = 40;
 const MOST_SAMPLES = 64;
@@ -44,8 +44,8 @@ export function speedupCharts(entries: readonly Entry[], means: readonly MeanSpe
   );
   const overall = means
     .filter(({ programs }) => programs > 1)
-    .map(({ machine, scheduler, speedup, ci95 }) => ({
-      label: `${machine} · ${scheduler}`,
+    .map(({ machine, scheduler, varied = {}, speedup, ci95 }) => ({
+      label: joined([machine, scheduler, ...settingsText(varied)]),
       value: speedup,
       ci95,
     }));

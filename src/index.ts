@@ -1,0 +1,19 @@
+/** The library. Whatever is exported here is kept for ever. */
+export { fleet, network, type FleetOptions, type NetworkOptions } from './library/circuits.ts';
+export { reproduce, type ReproduceOptions, type ReproduceResult } from './library/reproduce.ts';
+export { compare, run, type CompareOptions, type RunOptions } from './library/run.ts';
+export { schedule, type ScheduleOptions, type ScheduleResult } from './library/schedule.ts';
+export { search, type SearchOptions, type SearchResult } from './library/search.ts';
+export { sweep } from './library/sweep.ts';
+export { UserError } from './support/errors.ts';
+
+export type { NetworkResult } from './circuits/network/result.ts';
+export type { FleetResult } from './study/fleet.ts';
+export type { CompareResult, RunResult } from './study/result.ts';
+export type { SweepOptions } from './study/sweep/index.ts';
+
+// For a machine or a heuristic of your own.
+export type { Graph, Node as GraphNode } from '../scheduler/graph.ts';
+export type { MachineOperation, MachineToolkit } from './machines/users-rule.ts';
+export type { MachineView } from './rewrite/user-module.ts';
+export type { MachineModule } from './study/machine-module.ts';

@@ -1,0 +1,89 @@
+import * as z from 'zod';
+import { DEFAULT_MACHINE } from '../machines/families.ts';
+import { compare as comparePoints, LIKE_FOR_LIKE } from '../study/compare.ts';
+import { loadProgram } from '../study/program.ts';
+import type { CompareResult, RunResult } from '../study/result.ts';
+import { runSchema } from '../study/run-schema.ts';
+import { runPoint, type RunOptions as PointOptions } from '../study/run.ts';
+import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
+import { seedsFrom } from '../study/seeds.ts';
+import { DEFAULT_TECHNOLOGY } from '../study/technology.ts';
+import { boardOf, boardShape, checked, checkName, count, machineShape, machinesOf } from './options.ts';
+import { programShape, settings, signal, terminalOf, text } from './options.ts';
+import type { BoardOptions, MachineOptions, ProgramOptions } from './options.ts';
+
+export interface MeasuringOptions extends MachineOptions, BoardOptions, ProgramOptions {
+  readonly schedulerSet?: Readonly<Record<string, unknown>>;
+  /** The first seed, and how many to time. Both default to 1. */
+  readonly seed?: number;
+  readonly seeds?: number;
+  readonly maxInstructions?: number;
+  readonly runner?: 'auto' | 'direct';
+  readonly sample?: boolean;
+  readonly region?: string;
+  readonly iterations?: number;
+  /** Stops the run, which still gives its result so far. */
+  readonly signal?: AbortSignal;
+}
+
+export interface RunOptions extends MeasuringOptions {
+  /** A family, `family:preset`, a machine file or module, or `none`. The default is `micronet`. */
+  readonly machine?: string;
+  /** A built-in's name, or a module's path. The default is `none`. */
+  readonly scheduler?: string;
+}
+
+export interface CompareOptions extends MeasuringOptions {
+  /** The baseline first. The default is a clocked pipeline and five families, in one technology. */
+  readonly machines?: readonly string[];
+  readonly schedulers?: readonly string[];
+}
+
+const measuringShape = {
+  ...{ ...runSchema.shape, ...machineShape, ...boardShape, ...programShape },
+  schedulerSet: settings,
+  runner: z.enum(['auto', 'direct']).optional(),
+  iterations: count(1),
+  signal,
+};
+
+export const runShape = { ...measuringShape, machine: text, scheduler: text };
+
+export function pointOptions(options: MeasuringOptions): PointOptions {
+  const { args = [], maxInstructions, runner, sample, region, iterations, dir } = options;
+  return {
+    ...{ args, maxInstructions, runner, sample, region, iterations, folder: dir, ...boardOf(options) },
+    seeds: seedsFrom(options),
+    terminal: terminalOf(options),
+    signal: options.signal,
+  };
+}
+
+/** Times a file or a bundled program. A fault or a limit is a result too: see its `stop`. */
+export async function run(program: string, given: RunOptions = {}): Promise<RunResult> {
+  checkName('run', program);
+  const options = checked('run', runShape, given);
+  const [machine] = await machinesOf([options.machine ?? DEFAULT_MACHINE], options);
+  const [scheduler] = chooseSchedulers([options.scheduler ?? NO_SCHEDULER], options.schedulerSet ?? {});
+  return runPoint({ program: loadProgram(program, options), machine, scheduler }, pointOptions(options));
+}
+
+/** Times each program on each machine under each scheduler, and works out the speed-ups. */
+export async function compare(
+  programs: string | readonly string[],
+  given: CompareOptions = {},
+): Promise<CompareResult> {
+  const names = [programs].flat();
+  for (const name of names) checkName('compare', name);
+  const list = z.array(z.string()).min(1, 'must not be empty').optional();
+  const options = checked('compare', { ...measuringShape, machines: list, schedulers: list }, given);
+  const technology = options.technology ?? (options.machines ? undefined : DEFAULT_TECHNOLOGY);
+  const machines = await machinesOf(options.machines ?? LIKE_FOR_LIKE, { ...options, technology });
+  const schedulers = chooseSchedulers(options.schedulers ?? [NO_SCHEDULER], options.schedulerSet ?? {});
+  const points = names
+    .map((name) => loadProgram(name, options))
+    .flatMap((program) =>
+      machines.flatMap((machine) => schedulers.map((scheduler) => ({ program, machine, scheduler }))),
+    );
+  return comparePoints(points, () => pointOptions(options));
+}

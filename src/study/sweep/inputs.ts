@@ -1,0 +1,146 @@
+/** Loads what a study names, and gives each point its key. The planner and the workers both do so. */
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { dirname, relative } from 'node:path';
+import once from 'lodash/once.js';
+import { chooseScheduler, schedulerNames } from '../../rewrite/index.ts';
+import { UserError } from '../../support/errors.ts';
+import { matchName, suggest } from '../../support/names.ts';
+import { builtFile } from '../../support/package.ts';
+import { moduleDigest } from '../../support/user-module.ts';
+import { looksLikePath, Origin } from '../extension.ts';
+import { MODULE_FAMILY } from '../machine-module.ts';
+import { resolveMachines, type Machine } from '../machine.ts';
+import type { Change } from '../parameters.ts';
+import { loadProgram, type Program } from '../program.ts';
+import { findFunction } from '../region.ts';
+import type { RunResult } from '../result.ts';
+import type { Point } from '../run.ts';
+import { NO_SCHEDULER } from '../schedule.ts';
+import { resolveTechnology, technologyNames } from '../technology.ts';
+import type { Named, NamedProgram, Study } from './study-file.ts';
+
+/** One point, in the study's own words. */
+export interface Recipe {
+  readonly program: NamedProgram;
+  readonly machine: Named;
+  readonly changes: readonly Change[];
+  readonly scheduler: Named;
+}
+
+export type Setting = Pick<Study, 'path' | 'technology' | 'conditions'>;
+
+export interface SweepPoint extends Point {
+  readonly recipe: Recipe;
+  /** What its result says of its inputs. Files are named from the study's folder, wherever the sweep is started. */
+  readonly heading: Pick<RunResult, 'program' | 'machine' | 'scheduler' | 'varied' | 'seeds'>;
+  /** A digest of all that its result depends on. */
+  readonly key: string;
+}
+
+export const workerFile = (): string => builtFile('worker.js');
+
+const digestOf = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
+
+/** The worker holds every model, so no change to one can go unnoticed, even between releases. */
+const modelVersion = once(() => digestOf(readFileSync(workerFile())));
+
+async function at<Result>(place: string, load: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await load();
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`${place}: ${error.message}`) : error;
+  }
+}
+
+export class Inputs {
+  private readonly origin: Origin;
+  private readonly loaded = new Map<string, Promise<unknown>>();
+
+  constructor(private readonly setting: Setting) {
+    this.origin = new Origin([setting.path]);
+  }
+
+  async point(recipe: Recipe): Promise<SweepPoint> {
+    const { conditions } = this.setting;
+    const program = await this.program(recipe.program);
+    const { machine: unchanged, design } = await this.machine(recipe.machine);
+    const machine = recipe.changes.length > 0 ? unchanged?.changed(recipe.changes) : unchanged;
+    const scheduler = await this.scheduler(recipe.scheduler);
+    const heading: SweepPoint['heading'] = {
+      program: {
+        name: recipe.program.name,
+        args: recipe.program.args,
+        isa: program.executable.isa.name,
+        sha256: program.sha256,
+      },
+      machine: {
+        name:
+          !machine || machine.name !== machine.base || machine.family === MODULE_FAMILY
+            ? recipe.machine.name
+            : machine.name,
+        technology: machine?.technology ? this.technologyName(machine.technology.name) : null,
+        parameters: machine?.parameters ?? {},
+      },
+      scheduler: scheduler.title,
+      varied: Object.fromEntries(recipe.changes.map(({ key, value }) => [key, value])),
+      seeds: conditions.seeds,
+    };
+    const { maxInstructions, region, sample = false } = conditions;
+    const key = digestOf(
+      JSON.stringify([
+        modelVersion(),
+        [program.sha256, program.ownName, recipe.program.args],
+        [design, machine?.parameters, machine?.preset.unit, machine?.warnings],
+        scheduler.identity,
+        [conditions.seeds, maxInstructions, region, sample],
+      ]),
+    );
+    return { recipe, heading, key, program, machine, scheduler: { name: scheduler.name, options: {} } };
+  }
+
+  /** `design` tells its rule from every other. */
+  machine({ name, place }: Named): Promise<{ machine?: Machine; design?: string }> {
+    const { technology } = this.setting;
+    return this.once(`machine ${name}`, async () => {
+      if (technology) await at(technology.place, () => resolveTechnology(technology.name, this.origin));
+      const [machine] = await at(place, () => resolveMachines([name], [], technology?.name, this.origin));
+      return {
+        machine,
+        design: machine?.family === MODULE_FAMILY ? moduleDigest(machine.base) : machine?.base,
+      };
+    });
+  }
+
+  private program({ name, place }: Named): Promise<Program> {
+    const load = (): Program => {
+      const program = loadProgram(name, {}, this.origin.locate(name));
+      const { region } = this.setting.conditions;
+      if (region !== undefined) findFunction(program.executable, region);
+      return program;
+    };
+    return this.once(`program ${name}`, () => at(place, load));
+  }
+
+  private scheduler({ name, place }: Named): Promise<{ name: string; title: string; identity: string }> {
+    const load = async () => {
+      const known = [NO_SCHEDULER, ...schedulerNames];
+      const builtIn = matchName(name, known);
+      if (builtIn) return { name: builtIn, title: builtIn, identity: builtIn };
+      if (!looksLikePath(name)) throw new UserError(`unknown scheduler ${name}: ${suggest(name, known)}`);
+      const path = this.origin.locate(name);
+      await chooseScheduler(path, {});
+      return { name: path, title: name, identity: moduleDigest(path) };
+    };
+    return this.once(`scheduler ${name}`, () => at(place, load));
+  }
+
+  private technologyName(name: string): string {
+    return matchName(name, technologyNames) ?? relative(dirname(this.setting.path), name);
+  }
+
+  private once<Loaded>(key: string, load: () => Promise<Loaded>): Promise<Loaded> {
+    if (!this.loaded.has(key)) this.loaded.set(key, load());
+    return this.loaded.get(key) as Promise<Loaded>;
+  }
+}

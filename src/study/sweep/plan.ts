@@ -1,0 +1,88 @@
+/** The points of a study, and which is whose baseline. Every mistake in the study is found here. */
+import sumBy from 'lodash/sumBy.js';
+import { UserError } from '../../support/errors.ts';
+import { suggest } from '../../support/names.ts';
+import { shareDelays } from '../compare.ts';
+import type { Machine } from '../machine.ts';
+import { parameterIn, type Change } from '../parameters.ts';
+import { Inputs, type Recipe, type SweepPoint } from './inputs.ts';
+import type { Named, Study } from './study-file.ts';
+
+/** The merged results are held in memory, and written as one text. */
+export const MOST_POINTS = 25_000;
+export const MOST_ROWS = 1_000_000;
+
+export interface Plan {
+  readonly points: readonly SweepPoint[];
+  /** By point. */
+  readonly baselines: number[];
+}
+
+interface Entrant {
+  readonly named: Named;
+  readonly machine?: Machine;
+  /** The study's variations that it has a parameter for. */
+  readonly vary: Study['vary'];
+}
+
+const combinations = (lists: Study['vary']): Change[][] =>
+  lists.reduce<Change[][]>((soFar, list) => soFar.flatMap((some) => list.map((one) => [...some, one])), [[]]);
+
+async function entrantsOf({ machines, vary }: Study, inputs: Inputs): Promise<Entrant[]> {
+  const entrants: Entrant[] = [];
+  for (const named of machines) {
+    const { machine } = await inputs.machine(named);
+    const own = vary.filter(([{ key }]) => machine && parameterIn(machine.preset.design.schema, key));
+    entrants.push({ named, machine, vary: own });
+  }
+  const [stray] = vary.find((list) => !entrants.some((entrant) => entrant.vary.includes(list))) ?? [];
+  if (!stray) return entrants;
+  const known = new Set(
+    entrants.flatMap(({ machine }) => Object.keys(machine?.preset.design.schema.shape ?? {})),
+  );
+  const hint = known.size > 0 ? suggest(stray.key, [...known]) : 'it has none';
+  const names = machines.map(({ name }) => name).join(', ');
+  throw new UserError(`${stray.place}: unknown parameter ${stray.key} for ${names}: ${hint}`);
+}
+
+function checkSize({ path, programs, schedulers, conditions }: Study, entrants: readonly Entrant[]): void {
+  const variants = sumBy(entrants, ({ vary }) => vary.reduce((product, list) => product * list.length, 1));
+  const points = programs.length * variants * schedulers.length;
+  const rows = points * conditions.seeds.length;
+  if (points > MOST_POINTS)
+    throw new UserError(`${path} has ${points} points, and the limit is ${MOST_POINTS}: split it`);
+  if (rows > MOST_ROWS)
+    throw new UserError(`${path} has ${rows} points times seeds, and the limit is ${MOST_ROWS}: split it`);
+}
+
+/**
+ * The first machine of the same technology, under the first scheduler, with the same varied values. Where that
+ * would leave nothing to compare, it has the first values.
+ */
+function baselineOf(recipe: Recipe, { schedulers }: Study, entrants: readonly Entrant[]): Recipe {
+  const { machine } = entrants.find(({ named }) => named === recipe.machine)!;
+  const [first, ...rivals] = entrants.filter((other) => shareDelays(other.machine, machine));
+  const kept = rivals.length > 0 || schedulers.length > 1 ? recipe.changes : [];
+  const changes = first.vary.map((list) => kept.find(({ key }) => key === list[0].key) ?? list[0]);
+  return { program: recipe.program, machine: first.named, changes, scheduler: schedulers[0] };
+}
+
+export async function planOf(study: Study): Promise<Plan> {
+  const inputs = new Inputs(study);
+  const entrants = await entrantsOf(study, inputs);
+  checkSize(study, entrants);
+  const recipes = study.programs.flatMap((program) =>
+    entrants.flatMap(({ named: machine, vary }) =>
+      combinations(vary).flatMap((changes) =>
+        study.schedulers.map((scheduler): Recipe => ({ program, machine, changes, scheduler })),
+      ),
+    ),
+  );
+  const points: SweepPoint[] = [];
+  for (const recipe of recipes) points.push(await inputs.point(recipe));
+  const indices = new Map(recipes.map((recipe, index) => [JSON.stringify(recipe), index]));
+  const baselines = recipes.map((recipe) =>
+    indices.get(JSON.stringify(baselineOf(recipe, study, entrants)))!,
+  );
+  return { points, baselines };
+}

@@ -1,0 +1,53 @@
+/** Runs points on worker threads. */
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { Piscina } from 'piscina';
+import { describeError, UserError } from '../../support/errors.ts';
+import { batchesOf, type Batch } from './batch.ts';
+import type { Work } from './index.ts';
+import { workerFile } from './inputs.ts';
+
+export async function runOnThreads({ points, commission, store, options }: Work): Promise<void> {
+  const { jobs = availableParallelism(), signal, onProgress } = options;
+  signal?.throwIfAborted();
+  const waiting = batchesOf(points, jobs).reverse();
+  const threads = Math.min(jobs, waiting.length);
+  const pool = new Piscina({
+    filename: pathToFileURL(workerFile()).href,
+    minThreads: threads,
+    maxThreads: threads,
+    // Threads would inherit flags that only a main script can have, such as --eval.
+    execArgv: [],
+  });
+  // A thread that dies at work fails its task, which is where that is dealt with.
+  pool.on('error', () => {});
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= pool.destroy());
+  let done = 0;
+
+  async function run(batch: Batch): Promise<void> {
+    let refusal: string | undefined;
+    try {
+      refusal = await pool.run([commission, batch]);
+    } catch (error) {
+      if (closing) return;
+      // One point has killed the thread, and only running each alone can tell which.
+      if (batch.length > 1) return void waiting.push(...batch.map((point) => [point]));
+      store.write(batch[0].key, { stop: 'error', error: `its thread died: ${describeError(error)}` });
+    }
+    if (refusal !== undefined) throw new UserError(refusal);
+    onProgress?.((done += batch.length), points.length);
+  }
+
+  async function feed(): Promise<void> {
+    while (waiting.length > 0 && !closing) await run(waiting.pop()!);
+  }
+
+  signal?.addEventListener('abort', close);
+  try {
+    await Promise.all(Array.from({ length: threads }, feed));
+  } finally {
+    signal?.removeEventListener('abort', close);
+    await close();
+  }
+}
