@@ -29,7 +29,7 @@ interface Flags extends RunFlags {
 }
 
 /** Every run reads the same standard input, and none is heard. */
-function replayingTerminals(): () => Terminal {
+export function replayingTerminals(): () => Terminal {
   const reads: Uint8Array[] = [];
   return () => {
     let [index, offset] = [0, 0];

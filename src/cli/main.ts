@@ -16,6 +16,7 @@ import { addSchedule } from './schedule.ts';
 import { addSearch } from './search.ts';
 import { ClosedPipe, tell } from './streams.ts';
 import { addSweep } from './sweep.ts';
+import { addView } from './view.ts';
 
 const commands = [
   addRun,
@@ -23,6 +24,7 @@ const commands = [
   addSchedule,
   addBuild,
   addSweep,
+  addView,
   addSearch,
   addReproduce,
   addNetwork,

@@ -86,18 +86,22 @@ export interface RunFlags extends SettingFlags, ImageOptions, Board {
   readonly json?: string;
 }
 
-export const withRunFlags = (command: Command): Command =>
+/** Those that decide what the program does and which delays it meets. */
+export const withExecutionFlags = (command: Command): Command =>
   withBoardFlags(withSettings(command))
     .option('--seed <n>', 'the first seed of the random delays', wholeNumber(0, LAST_SEED), 1)
-    .option('--seeds <k>', 'how many seeds to time', wholeNumber(1, MOST_SEEDS), 1)
     .option('--max-instructions <n>', 'stop after this many instructions', wholeNumber(0))
+    .option('--dir <folder>', 'the folder whose files the program may use');
+
+export const withRunFlags = (command: Command): Command =>
+  withExecutionFlags(command)
+    .option('--seeds <k>', 'how many seeds to time', wholeNumber(1, MOST_SEEDS), 1)
     .addOption(
       new Option('--runner <runner>', 'direct is the slow reference; results are the same')
         .choices(['auto', 'direct'])
         .default('auto'),
     )
     .option('--sample', 'with random delays, time only evenly spread windows of a long run')
-    .option('--dir <folder>', 'the folder whose files the program may use')
     .option('--region <symbol>', 'measure only the calls of this function, callees included')
     .option('--iterations <n>', 'the iteration count of a benchmark that prints none', wholeNumber(1))
     .option('--json <file>', 'write the result as JSON; - for standard output');

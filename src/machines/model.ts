@@ -2,6 +2,7 @@
 import type { Probe, Retired } from '../engine/trace.ts';
 import type { Delay } from './delay.ts';
 import type { Recurrence } from './recurrence.ts';
+import type { Viewer } from './viewer.ts';
 
 export interface Account<Amount = number> {
   add(amount: Amount): void;
@@ -26,6 +27,8 @@ export interface Meter<Time = number> {
   draw(delay: Delay): Time;
   /** The next of the values that `Model.inputs` asked for. A rule must take every one, in order. */
   input(): Time;
+  /** Present only while a view is recorded, and times are then plain numbers. Call it as `view?.stage(…)`. */
+  readonly view?: Viewer<Time>;
 }
 
 /** One machine at work, for one seed. Times are in ticks. */

@@ -1,5 +1,6 @@
 import type { Account } from './model.ts';
 import type { Arithmetic, Cell } from './recurrence.ts';
+import { BEHIND, type Awaited, type Row } from './viewer.ts';
 
 /**
  * One slot on its way through a line of stages. It also follows where the slot would be had no hazard held
@@ -12,28 +13,33 @@ export class Passage<Time> {
   constructor(
     private readonly arithmetic: Arithmetic<Time>,
     public at: Time,
+    private readonly view?: Row<Time>,
   ) {
     this.unhindered = at;
   }
 
   /** A stage's own delay. */
-  take(delay: Time): void {
+  take(delay: Time, stage: string, holds: object): void {
+    this.view?.stage(stage, this.at, this.arithmetic.plus(this.at, delay), holds);
     this.at = this.arithmetic.plus(this.at, delay);
     this.unhindered = this.arithmetic.plus(this.unhindered, delay);
   }
 
   /** Stays behind the slot ahead. */
-  follow(clear: Time): void {
+  follow(cell: Cell<Time>): void {
+    const clear = cell.get();
+    this.view?.wait(BEHIND, this.at, clear, cell);
     this.at = this.arithmetic.max(this.at, clear);
     this.unhindered = this.arithmetic.max(this.unhindered, clear);
   }
 
-  waitFor(ready: Time, cause: Account<Time>): void {
+  waitFor(ready: Time, cause: Account<Time>, awaited?: Awaited): void {
     const { max, minus } = this.arithmetic;
-    this.overrun(minus(max(this.at, ready), this.at), cause);
+    this.overrun(minus(max(this.at, ready), this.at), cause, awaited);
   }
 
-  overrun(length: Time, cause: Account<Time>): void {
+  overrun(length: Time, cause: Account<Time>, awaited?: Awaited): void {
+    this.view?.wait(cause, this.at, this.arithmetic.plus(this.at, length), awaited);
     this.at = this.arithmetic.plus(this.at, length);
     this.waits.push({ length, cause });
   }

@@ -27,7 +27,7 @@ export interface Point {
   readonly scheduler: SchedulerChoice;
 }
 
-function describeStop(stop: Stop, symbols: Symbols): { error?: string; note?: string } {
+export function describeStop(stop: Stop, symbols: Symbols): { error?: string; note?: string } {
   if (stop.reason === 'exit') return { note: stop.note };
   const place = symbols.describe(stop.address);
   switch (stop.reason) {

@@ -10,8 +10,9 @@ import type { Guest } from '../host/guest.ts';
 import type { Terminal, World } from '../host/world.ts';
 import { TICKS_PER_UNIT } from '../machines/delay.ts';
 import { contextOf } from '../machines/family.ts';
+import type { Model } from '../machines/model.ts';
 import { UserError } from '../support/errors.ts';
-import { Timing, type RunnerOptions } from '../timing/timing.ts';
+import { Timing, type RunnerOptions, type Steps } from '../timing/timing.ts';
 import type { Machine } from './machine.ts';
 import { Observer } from './observer.ts';
 import { findFunction, MeasuredRegion } from './region.ts';
@@ -30,6 +31,8 @@ export interface SimulationOptions extends Board, Tuning, RunnerOptions {
   readonly onProgress?: (instructions: number) => void;
   /** Hears each warning as it arises. */
   readonly onWarning?: (message: string) => void;
+  /** In place of the usual way to time the run. */
+  readonly makeTiming?: (model: Model, steps: Steps) => Timing;
 }
 
 export interface Rider {
@@ -126,7 +129,8 @@ export class Simulation {
       sampleOf: this.options.sample ? () => this.engine.retired : undefined,
     };
     const model = machine?.model(contextOf(this.subject.executable.isa));
-    return model && new Timing(model, steps, this.options.seeds, this.options);
+    const { makeTiming, seeds } = this.options;
+    return model && (makeTiming?.(model, steps) ?? new Timing(model, steps, seeds, this.options));
   }
 
   private dropPassengers(): void {

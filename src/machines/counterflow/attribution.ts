@@ -21,7 +21,7 @@ const causes = [
 type Cause = (typeof causes)[number];
 
 export class Attribution {
-  private readonly causes: Record<Cause, Account>;
+  readonly causes: Record<Cause, Account>;
   /** By stage: its account, and the time for which it has held a real word since that was last paid. */
   private readonly occupancy: Account[];
   private readonly occupied: Float64Array;
@@ -71,16 +71,23 @@ export class Attribution {
     }
   }
 
-  private chargeWord(interval: number, stage: Station): void {
+  /** What the word in a stage is doing. */
+  causeAt(stage: Station): Account {
     const { causes } = this;
     const word = stage.rising!;
+    if (word.running) return causes.execute;
+    if (stage.cop === Cop.up) return causes.move;
+    if (!stage.isClear) return causes.match;
+    if (word.unsent !== 0) return causes.insert;
+    if (!stage.holdsWord) return causes.blocked;
+    return word.missing !== 0 ? causes.operand : causes.siding;
+  }
+
+  private chargeWord(interval: number, stage: Station): void {
+    const word = stage.rising!;
     const here = word.jobs & stage.units;
-    if (word.running) causes.execute.add(interval);
-    else if (stage.cop === Cop.up) causes.move.add(interval);
-    else if (!stage.isClear) causes.match.add(interval);
-    else if (word.unsent !== 0) causes.insert.add(interval);
-    else if (!stage.holdsWord) causes.blocked.add(interval);
-    else if (word.missing !== 0) causes.operand.add(interval);
+    const cause = this.causeAt(stage);
+    if (cause !== this.causes.siding) cause.add(interval);
     else if (here & MEMORY.launch) this.chargeSiding(interval, this.pipeline.memoryLateFrom);
     else this.chargeSiding(interval, here & MEMORY.collect ? word.lateFrom : NEVER);
   }

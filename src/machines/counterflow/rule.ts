@@ -13,6 +13,7 @@ import { Pipeline, type Counterflow, type Station, type Watcher } from './pipeli
 import type { Shape } from './shapes.ts';
 import type { Slot } from './slots.ts';
 import { Cop, NEVER, Track, type Draw, type Traffic } from './stages.ts';
+import { Viewing } from './viewing.ts';
 import { timesOf, type JobTimes } from './words.ts';
 
 export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
@@ -24,6 +25,7 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
   private readonly jobs: Jobs;
   private readonly fetch: Fetch;
   private readonly attribution: Attribution;
+  private readonly viewing: Viewing | undefined;
   private readonly counts: Record<'rises' | 'falls' | 'comparisons', Account>;
   private readonly contests: Account | undefined;
   /** By shape, when no delay is random. */
@@ -42,6 +44,7 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
       ? new FileAtBottom(pipeline, watcher)
       : new FileAtTop(pipeline, draw, watcher);
     this.attribution = new Attribution(pipeline, ports.cause, meter);
+    this.viewing = meter.view && new Viewing(pipeline, this.attribution, meter.view);
     this.fetch = new Fetch(pipeline, this.operands, ports, draw, meter);
     this.counts = {
       rises: meter.count('moves.up'),
@@ -58,6 +61,7 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
     const { unfinished } = pipeline;
     const joined = unfinished && machine.shapes.join(unfinished, slot.shape);
     if (unfinished && !joined) this.issue(unfinished, false);
+    this.viewing?.took();
     this.fetch.readMemory(slot);
     const shape = joined ?? slot.shape;
     const isFull = slot.endsWord || shape.tasks.length === machine.width;
@@ -100,6 +104,7 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
     const times = this.timesOf(shape);
     while (!fetch.isReady()) this.step(false);
     fetch.word(shape, times);
+    this.viewing?.entered(mayLeadAstray);
     for (;;) {
       do this.step(false);
       while (!fetch.isReady());
@@ -115,6 +120,7 @@ export class CounterflowTimer implements Timer<Slot>, Traffic<Station> {
     const next = Math.min(jobs.start(), operands.start(), track.start(now), fetchAt > now ? fetchAt : NEVER);
     if (next === NEVER) throw new Error('the counterflow pipeline is deadlocked');
     this.attribution.charge(next - now, isDraining);
+    this.viewing?.until(next);
     pipeline.now = next;
     jobs.finish();
     track.finish(next);

@@ -35,7 +35,7 @@ type Parameters = z.infer<typeof schema>;
 type Twin = Omit<Parameters, 'memory'> & { readonly registers: number; readonly memory: Memory };
 
 function clockedRule<Time>(twin: Twin, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, time, cause } = algebra;
+  const { constant, plus, minus, time, cause, view } = algebra;
   const cyclesLong = (count: number): Time => constant(count * ticks(twin.period));
   const now = time();
   const resultReady = Array.from({ length: twin.registers }, time);
@@ -61,12 +61,16 @@ function clockedRule<Time>(twin: Twin, algebra: Algebra<Time>): Rule<Slot, Time>
     const fetched = plus(start, memory.fetch(slot, start));
     const accessed = plus(fetched, memory.data(slot, fetched));
     const iterating = cyclesLong(isLong(kind) ? twin[kind] : 0);
+    view?.wait(data, now.get(), start, reads);
+    view?.wait(memory.cause, start, accessed);
     data.add(minus(start, now.get()));
     loadUseTicks.add(minus(start, now.get()));
     memory.cause.add(minus(accessed, start));
     (kind === 'bubble' ? branch : issue).add(cyclesLong(1));
     multiply.add(iterating);
     now.set(plus(plus(accessed, cyclesLong(1)), iterating));
+    if (kind === 'bubble') view?.redirect(branch, accessed, now.get());
+    else view?.stage('execute', accessed, now.get());
     for (const register of writes) {
       const isLoaded = kind === 'load' && !bases?.includes(register);
       resultReady[register].set(plus(now.get(), cyclesLong(isLoaded ? twin.loadUse : 0)));

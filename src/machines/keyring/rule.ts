@@ -6,8 +6,9 @@ import sumBy from 'lodash/sumBy.js';
 import type { Delay } from '../delay.ts';
 import type { Memory } from '../memory/index.ts';
 import { Passage } from '../passage.ts';
-import { clampTo, type Algebra, type Rule } from '../recurrence.ts';
+import { clampTo, type Algebra, type Cell, type Rule } from '../recurrence.ts';
 import { isLong, type LongKind } from '../slots.ts';
+import { stageNames } from '../viewer.ts';
 import { estimateEnergy, type Energy } from './energy.ts';
 import type { Slot } from './slots.ts';
 
@@ -31,9 +32,17 @@ export interface KeyRing {
 const INNER_RING_PULSES = 32;
 
 export function keyRingRule<Time>(ring: KeyRing, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, max, draw, time, cause } = algebra;
+  const { constant, plus, minus, max, draw, time, cause, view } = algebra;
   const { hops, readStage, writeStage } = ring;
   const [executeStage, memoryStage, lastStage] = [readStage + 1, writeStage - 1, hops.length - 1];
+  const names = stageNames(hops.length, {
+    read: readStage,
+    write: writeStage,
+    execute: executeStage,
+    memory: memoryStage,
+    fetch: 0,
+    decode: 1,
+  });
 
   const previousKeyArrives = hops.map(time);
   /** In the order in which the units come round. */
@@ -47,29 +56,30 @@ export function keyRingRule<Time>(ring: KeyRing, algebra: Algebra<Time>): Rule<S
   const [slots, bubbles, pulseCount] = ['slots', 'bubbles', 'pulses'].map(algebra.count);
   const innerRingRuns = estimateEnergy(algebra, ring.energy);
 
-  const keyFromPreviousUnit = (stage: number): Time =>
-    previousKeyArrives[Math.min(stage + ring.alpha - 1, lastStage)].get();
-  const now = (): Time => max(unitFree[0].get(), keyFromPreviousUnit(0));
+  const keyFromPreviousUnit = (stage: number): Cell<Time> =>
+    previousKeyArrives[Math.min(stage + ring.alpha - 1, lastStage)];
+  const now = (): Time => max(unitFree[0].get(), keyFromPreviousUnit(0).get());
 
   function advance(slot: Slot): void {
     const innerRing = isLong(slot.kind) ? ring.innerRing[slot.kind] : undefined;
-    const key = new Passage(algebra, unitFree[0].get());
+    const key = new Passage(algebra, unitFree[0].get(), slot.kind === 'bubble' ? undefined : view);
     const pulses: Time[] = [];
     hops.map(draw).forEach((hop, stage) => {
       key.follow(keyFromPreviousUnit(stage));
       if (stage === readStage) {
-        key.waitFor(innerRingFree.get(), multiply);
-        for (const register of slot.reads) key.waitFor(resultReady[register].get(), data);
+        key.waitFor(innerRingFree.get(), multiply, innerRingFree);
+        for (const register of slot.reads) key.waitFor(resultReady[register].get(), data, view && [register]);
       }
       if (stage === executeStage && innerRing) {
         const iterating = draw(innerRing);
         busy.innerRing.add(iterating);
+        view?.stage('inner ring', pulses[readStage], plus(pulses[readStage], iterating), innerRingFree);
         key.waitFor(plus(pulses[readStage], iterating), multiply);
       }
       pulses.push(key.at);
       if (stage === lastStage) key.chargeSince(lastPulse, slot.kind === 'bubble' ? branch : issue);
 
-      key.take(hop);
+      key.take(hop, names[stage], previousKeyArrives[stage]);
       if (stage === 0 && slot.fetches) key.overrun(memory.fetch(slot, pulses[0]), memory.cause);
       if (stage === memoryStage && slot.dataAccesses)
         key.overrun(memory.data(slot, pulses[stage]), memory.cause);
@@ -82,8 +92,10 @@ export function keyRingRule<Time>(ring: KeyRing, algebra: Algebra<Time>): Rule<S
     if (innerRing) innerRingFree.set(plus(pulses[Math.min(executeStage + 1, lastStage)], release));
     unitFree.forEach((free, turn) => free.set(unitFree[turn + 1]?.get() ?? key.at));
 
-    if (slot.kind === 'bubble') bubbles.add(constant(1));
-    else busy.units.add(minus(pulses[lastStage], pulses[0]));
+    if (slot.kind === 'bubble') {
+      bubbles.add(constant(1));
+      view?.redirect(branch, pulses[0], now());
+    } else busy.units.add(minus(pulses[lastStage], pulses[0]));
     if (innerRing) innerRingRuns.add(constant(1));
     slots.add(constant(1));
     pulseCount.add(constant(hops.length + (innerRing ? INNER_RING_PULSES : 0)));
@@ -93,7 +105,7 @@ export function keyRingRule<Time>(ring: KeyRing, algebra: Algebra<Time>): Rule<S
     const start = now();
     const afterHops = (count: number, slots = 1): Time =>
       plus(start, constant(slots * sumBy(hops.slice(0, count), 'min')));
-    const nextRead = max(afterHops(readStage), keyFromPreviousUnit(readStage));
+    const nextRead = max(afterHops(readStage), keyFromPreviousUnit(readStage).get());
     clampTo(algebra, nextRead, [...resultReady, innerRingFree]);
     // Each slot starts at least alpha hops after the one before.
     unitFree.forEach((free, turn) => clampTo(algebra, afterHops(ring.alpha, turn), [free]));

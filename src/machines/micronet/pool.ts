@@ -4,6 +4,7 @@ import type { Algebra, Cell } from '../recurrence.ts';
 /** Alike resources, of which work takes the one that frees first: on a tie, the first. */
 export class Pool<Time, Member extends Record<keyof Member, Cell<Time>> & { free: Cell<Time> }> {
   readonly members: readonly Member[];
+  private chosen?: Time;
 
   constructor(
     private readonly algebra: Algebra<Time>,
@@ -23,6 +24,7 @@ export class Pool<Time, Member extends Record<keyof Member, Cell<Time>> & { free
       chosen = choose(less(free.get(), soonest), constant(index + 1), chosen);
       soonest = min(free.get(), soonest);
     });
+    this.chosen = chosen;
     const isChosen = this.members.map((_, index) => equal(chosen, constant(index)));
     return mapValues(first, (_, field): Cell<Time> => {
       const cells: Cell<Time>[] = this.members.map((member) => member[field as keyof Member]);
@@ -32,6 +34,11 @@ export class Pool<Time, Member extends Record<keyof Member, Cell<Time>> & { free
         set: (value) => cells.forEach((cell, index) => cell.set(choose(isChosen[index], value, cell.get()))),
       };
     }) as Member;
+  }
+
+  /** For a view, whose times are numbers: the member that `firstFree` last stood for. */
+  get taken(): Member {
+    return this.members[Number(this.chosen ?? 0)];
   }
 
   /** Of the members that were free before `floor`, only the order in which they freed still matters. */

@@ -22,7 +22,7 @@ export interface Micronet extends Readonly<
 }
 
 export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, max, less, choose, draw, time, label, cause } = algebra;
+  const { constant, plus, minus, max, less, choose, draw, time, label, cause, view } = algebra;
   const zero = constant(0);
   const recovered = (used: Time): Time => plus(used, draw(machine.recovery));
 
@@ -58,6 +58,7 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
   const working = unitClasses.map((name) => algebra.busy(name, machine.units[name]));
 
   function holdIssue(until: Time, reason: Account<Time>): Time {
+    view?.[reason === causes.branch ? 'redirect' : 'wait'](reason, issueFree.get(), until);
     reason.add(minus(until, issueFree.get()));
     issueFree.set(until);
     return until;
@@ -80,6 +81,13 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
       destinations.map((register) => locks[register]),
     );
     causes.destination.add(minus(writable, readable));
+    view?.wait(
+      kind === 'branch' ? causes.branch : causes.operandFrom[Number(awaited)],
+      start,
+      readable,
+      reads,
+    );
+    view?.wait(causes.destination, readable, writable, destinations);
     return writable;
   }
 
@@ -91,21 +99,27 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     issueFree.set(recovered(issued));
     if (machine.fetch.max > 0) issueFree.set(max(issueFree.get(), plus(start, draw(machine.fetch))));
     causes.issue.add(minus(issueFree.get(), start));
+    view?.stage('issue', start, issued);
     return issued;
   }
 
   /** Returns when the unit accepts the operands. */
   function execute(slot: Work, unitClass: number, operandsRead: Time): Time {
-    const unit = units[unitClass].firstFree();
+    const pool = units[unitClass];
+    const unit = pool.firstFree();
     const accepted = max(operandsRead, unit.free.get());
     const latency = plus(draw(machine.latencies[slot.operation]!), memory.data(slot, accepted));
     working[unitClass].add(latency);
     const computed = plus(accepted, latency);
+    view?.wait(causes.busyUnit[unitClass], operandsRead, accepted, pool.taken);
+    view?.stage(unitClasses[unitClass], accepted, computed, pool.taken);
     const released = slot.writes.length > 0 ? max(computed, unit.writeBusFree.get()) : computed;
     unit.free.set(recovered(released));
     if (slot.writes.length === 0) storesDone.set(max(storesDone.get(), released));
     else {
       const written = plus(released, draw(machine.write));
+      view?.wait(causes.bus, computed, released, pool.taken.writeBusFree);
+      view?.stage('write', released, written, pool.taken.writeBusFree);
       unit.writeBusFree.set(recovered(written));
       for (const register of slot.writes) {
         registers[register].unlocked.set(written);
@@ -128,7 +142,16 @@ export function micronetRule<Time>(machine: Micronet, algebra: Algebra<Time>): R
     const heldUp = max(zero, minus(pair.heldUntil.get(), max(unlocked, pair.heldFrom.get())));
     addToOne(algebra, causes.busyUnit, pair.heldFor.get(), heldUp);
     causes.bus.add(minus(minus(start, unlocked), heldUp));
-    const operandsRead = plus(issueAt(start), draw(machine.read));
+    view?.wait(
+      causes.busyUnit[Number(pair.heldFor.get())],
+      unlocked,
+      plus(unlocked, heldUp),
+      readPairs.taken,
+    );
+    view?.wait(causes.bus, plus(unlocked, heldUp), start, readPairs.taken);
+    const issued = issueAt(start);
+    const operandsRead = plus(issued, draw(machine.read));
+    view?.stage('read', issued, operandsRead, readPairs.taken);
 
     let accepted = operandsRead;
     if (slot.kind === 'work') {

@@ -6,9 +6,10 @@ import type { Delay } from '../delay.ts';
 import type { Memory } from '../memory/index.ts';
 import { Passage } from '../passage.ts';
 import { clampTo, type Algebra, type Rule } from '../recurrence.ts';
+import { stageNames } from '../viewer.ts';
 import { openCounters, type Reporting } from './counters.ts';
 import type { Parameters } from './parameters.ts';
-import { nop, type Slot } from './slots.ts';
+import { nop, type NopCause, type Slot } from './slots.ts';
 
 export interface Pipeline extends Pick<Parameters, 'reach' | 'hazard' | 'clocked'>, Reporting {
   /** The register that stands for the next address. It is the last. */
@@ -26,9 +27,16 @@ export interface Pipeline extends Pick<Parameters, 'reach' | 'hazard' | 'clocked
 const NOPS = { data: nop('data'), branch: nop('branch') };
 
 export function pipelineRule<Time>(line: Pipeline, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { plus, draw, time, cause } = algebra;
+  const { plus, draw, time, cause, view } = algebra;
   const { stages, executeStage, memoryStage, target } = line;
   const depth = stages.length;
+  const names = stageNames(depth, {
+    execute: executeStage,
+    memory: memoryStage,
+    fetch: 0,
+    decode: 1,
+    write: depth - 1,
+  });
   const waits = line.hazard === 'wait';
 
   /** By station: when the slot ahead has gone far enough for the next to pass. */
@@ -51,21 +59,23 @@ export function pipelineRule<Time>(line: Pipeline, algebra: Algebra<Time>): Rule
   }
 
   function send(slot: Slot): void {
-    const moving = new Passage(algebra, clear[0].get());
+    const isNop = slot.cause === 'data' || slot.cause === 'branch';
+    const moving = new Passage(algebra, clear[0].get(), isNop ? undefined : view);
     const passed: Time[] = [];
     const work = stages.map((_, stage) => draw(delayOf(slot, stage)));
     work.forEach((delay, stage) => {
-      moving.follow(clear[stage].get());
+      moving.follow(clear[stage]);
       for (const { register, station } of waits ? slot.needs : []) {
-        if (station === stage)
-          moving.waitFor(arrives[register].get(), register === target ? causes.branch : causes.data);
+        if (station !== stage) continue;
+        if (register === target) moving.waitFor(arrives[target].get(), causes.branch, 'transfer');
+        else moving.waitFor(arrives[register].get(), causes.data, view && [register]);
       }
       // A slow access stops a clock for every stage, which costs the same as holding up the first.
       const accessesHere = slot.dataAccesses && stage === (line.clocked ? 0 : memoryStage);
       passed.push(moving.at);
       if (stage === 0 && slot.fetches) moving.overrun(memory.fetch(slot, moving.at), memory.cause);
       if (accessesHere) moving.overrun(memory.data(slot, moving.at), memory.cause);
-      moving.take(delay);
+      moving.take(delay, names[stage], clear[stage]);
     });
     passed.push(moving.at);
     moving.chargeSince(lastOut, causes[slot.cause]);
@@ -77,8 +87,19 @@ export function pipelineRule<Time>(line: Pipeline, algebra: Algebra<Time>): Rule
     counters.sent(slot, work);
   }
 
+  function pad({ needs }: Slot, reason: NopCause): void {
+    const from = clear[0].get();
+    send(NOPS[reason]);
+    view?.wait(
+      causes[reason],
+      from,
+      clear[0].get(),
+      reason === 'branch' ? 'transfer' : needs.map((it) => it.register),
+    );
+  }
+
   function advance(slot: Slot): void {
-    if (!waits) for (const reason of slot.padding ?? []) send(NOPS[reason]);
+    if (!waits) for (const reason of slot.padding ?? []) pad(slot, reason);
     send(slot);
     counters.twinSent(slot);
   }

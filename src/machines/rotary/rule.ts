@@ -30,7 +30,7 @@ export interface Ring extends Readonly<Record<RingDelay, Delay>> {
 }
 
 export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, times, max, min, less, choose, draw, time, label, cause } = algebra;
+  const { constant, plus, minus, times, max, min, less, choose, draw, time, label, cause, view } = algebra;
   const zero = constant(0);
 
   /** When the first register can reach the next stage, and when the last one does. */
@@ -64,6 +64,7 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
     const working = operation ? workOf(operation) : zero;
     const interval = draw(operation ? ring.issue : ring.skip);
     const fetchLate = ports.fetch(slot, dispatch.get());
+    view?.wait(causes.memory, dispatch.get(), plus(dispatch.get(), fetchLate));
     dispatch.set(plus(dispatch.get(), fetchLate));
     if (!operation) catchUp(fetchLate);
     visits.forEach((visit, index) => {
@@ -72,7 +73,9 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
       if (visit.use === 'operation') execute(slot, entered, working, passing);
       leave(visit, entered, passing);
     });
+    if (!operation) view?.stage('decode', dispatch.get(), plus(dispatch.get(), interval));
     dispatch.set(plus(dispatch.get(), interval));
+    if (slot.refetches) view?.redirect(causes.branch, dispatch.get(), refilled.get());
     wasRefilled.set(slot.refetches ? choose(less(dispatch.get(), refilled.get()), constant(1), zero) : zero);
     if (slot.refetches) dispatch.set(max(dispatch.get(), refilled.get()));
   }
@@ -115,6 +118,7 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
     const waited = waitUntil(ready);
     const forDispatch = fetchLate === undefined ? zero : choose(less(free, dispatch.get()), waited, zero);
     if (fetchLate !== undefined) chargeDispatch(forDispatch, fetchLate);
+    view?.wait(causes.reuse, fetchLate === undefined ? front.get() : now(), free);
     causes.reuse.add(minus(waited, forDispatch));
     return max(front.get(), ready);
   }
@@ -126,6 +130,9 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
     const operands = reads.map((register) => arrives[register].get());
     const started = reads.length > 0 ? max(allowed, plus(operands.reduce(max), passed.get())) : allowed;
     const finished = plus(plus(started, working), ports.data(slot, started));
+    view?.wait(causes.branch, entered, allowed, 'transfer');
+    view?.wait(causes.dependence, allowed, started, reads);
+    view?.stage(`${unit} unit`, started, finished);
     for (const register of writes) arrives[register].set(minus(finished, passed.get()));
     if (unit === 'B') branchResolved.set(plus(finished, passing));
     if (slot.isMispredicted) refilled.set(plus(plus(finished, passing), draw(ring.refill)));
@@ -140,6 +147,7 @@ export function rotaryRule<Time>(ring: Ring, algebra: Algebra<Time>): Rule<Slot,
 
   function leave(visit: Visit, entered: Time, passing: Time): void {
     front.set(plus(entered, passing));
+    if (visit.use !== 'operation') view?.stage(visit.use, entered, front.get());
     back.set(plus(back.get(), passing));
     passed.set(plus(passed.get(), passing));
     const releasing = plus(draw(ring.detect), draw(ring.reset));

@@ -24,7 +24,7 @@ export interface Pipeline {
 }
 
 export function stripRule<Time>(pipeline: Pipeline, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, less, choose, time, cause, count } = algebra;
+  const { constant, plus, minus, less, choose, time, cause, count, view } = algebra;
   const { clock, hierarchy } = pipeline;
   const now = time();
   const loaded = Array.from({ length: pipeline.registers }, time);
@@ -49,10 +49,15 @@ export function stripRule<Time>(pipeline: Pipeline, algebra: Algebra<Time>): Rul
     now.set(plus(now.get(), length));
   }
 
+  function wait(account: typeof issue, length: Time, registers?: readonly number[]): void {
+    view?.wait(account, now.get(), plus(now.get(), length), registers);
+    spend(account, length);
+  }
+
   function stall(stalls?: Stalls): void {
     if (!native || !stalls) return;
-    spend(native.l1, constant(stalls.l1));
-    spend(native.external, constant(stalls.external));
+    wait(native.l1, constant(stalls.l1));
+    wait(native.external, constant(stalls.external));
   }
 
   function awaitLoad({ reads }: Slot): void {
@@ -64,24 +69,26 @@ export function stripRule<Time>(pipeline: Pipeline, algebra: Algebra<Time>): Rul
     const lost = choose(less(now.get(), ready), constant(1), constant(0));
     bubbles.load.add(lost);
     cycles.min.add(lost);
-    spend(data, minus(ready, now.get()));
+    wait(data, minus(ready, now.get()), reads);
   }
 
   function advance(slot: Slot): void {
     const period = clock[slot.cell];
     awaitLoad(slot);
     stall(slot.stalls);
-    spend(ports.cause, ports.fetch(slot, now.get()));
+    wait(ports.cause, ports.fetch(slot, now.get()));
     if (slot.areBubbles) {
+      view?.redirect(branch, now.get(), plus(now.get(), constant(slot.count * period)));
       spend(branch, constant(slot.count * period));
       bubbles.branch.add(constant(slot.count));
     } else {
+      view?.stage(`${slot.cell} cycle`, now.get(), plus(now.get(), constant(slot.count * period)));
       spend(issue, constant(clock.min));
       spend(stretch, constant(period - clock.min));
       spend(multiply, constant((slot.count - 1) * period));
     }
     cycles[slot.cell].add(constant(slot.count));
-    spend(ports.cause, ports.data(slot, now.get()));
+    wait(ports.cause, ports.data(slot, now.get()));
     for (const register of slot.loads) loaded[register].set(plus(now.get(), constant(clock.min)));
   }
 

@@ -102,7 +102,7 @@ function slotsOf({ instruction, taken, skipped, annulled }: Retired, given: Para
 }
 
 function costRule<Time>(registers: number, device: Memory, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, time, cause } = algebra;
+  const { constant, plus, minus, time, cause, view } = algebra;
   const [now, memoryUnitFree] = [time(), time()];
   const loaded = Array.from({ length: registers }, time);
   const [issue, data, branch] = ['issue', 'data', 'branch'].map(cause);
@@ -113,10 +113,13 @@ function costRule<Time>(registers: number, device: Memory, algebra: Algebra<Time
     const start = latest(algebra, now.get(), isAccess(slot) ? [memoryUnitFree] : used);
     const fetched = plus(start, memory.fetch(slot, start));
     const accessed = plus(fetched, memory.data(slot, fetched));
+    view?.wait(data, now.get(), start, isAccess(slot) ? memoryUnitFree : [...slot.reads, ...slot.writes]);
+    view?.wait(memory.cause, start, accessed);
     data.add(minus(start, now.get()));
     memory.cause.add(minus(accessed, start));
     (slot.isTransfer ? branch : issue).add(constant(slot.cost));
     now.set(plus(accessed, constant(slot.cost)));
+    view?.stage('execute', accessed, now.get(), slot.overlap === undefined ? undefined : memoryUnitFree);
     if (slot.overlap === undefined) return;
     memoryUnitFree.set(plus(now.get(), constant(slot.overlap)));
     for (const register of slot.writes) loaded[register].set(memoryUnitFree.get());

@@ -7,6 +7,7 @@ import type { Delay } from '../../delay.ts';
 import type { Memory } from '../../memory/index.ts';
 import type { Account } from '../../model.ts';
 import { clampTo, latest, type Algebra, type Rule } from '../../recurrence.ts';
+import type { Awaited } from '../../viewer.ts';
 import type { Slot, Work } from '../slots.ts';
 
 export const writeBackPolicies = ['private', 'blocking', 'ordered', 'tagged'] as const;
@@ -30,10 +31,10 @@ export interface Datapath extends Readonly<Record<Timing, number>> {
   readonly memory: Memory;
 }
 
-type Constraint<Time> = readonly [earliest: Time, cause: Account<Time>];
+type Constraint<Time> = readonly [earliest: Time, cause: Account<Time>, awaited?: Awaited];
 
 export function rebelloRule<Time>(machine: Datapath, algebra: Algebra<Time>): Rule<Slot, Time> {
-  const { constant, plus, minus, max, equal, choose, draw, time, cause } = algebra;
+  const { constant, plus, minus, max, equal, choose, draw, time, cause, view } = algebra;
   const { wb, operandFetch } = machine;
   const after = (moment: Time, length: number): Time => plus(moment, constant(length));
 
@@ -56,9 +57,10 @@ export function rebelloRule<Time>(machine: Datapath, algebra: Algebra<Time>): Ru
   function waitFor(constraints: readonly Constraint<Time>[]): Time {
     const start = constraints.reduce((soFar, [earliest]) => max(soFar, earliest), nextIssue.get());
     let uncharged = minus(start, nextIssue.get());
-    for (const [earliest, reason] of constraints) {
+    for (const [earliest, reason, awaited] of constraints) {
       const own = choose(equal(earliest, start), uncharged, constant(0));
       reason.add(own);
+      view?.wait(reason, minus(start, own), start, awaited);
       uncharged = minus(uncharged, own);
     }
     nextIssue.set(start);
@@ -69,11 +71,16 @@ export function rebelloRule<Time>(machine: Datapath, algebra: Algebra<Time>): Ru
     const start = waitFor(constraints);
     nextIssue.set(after(start, machine.gap));
     issue.add(constant(machine.gap));
+    view?.stage('issue', start, nextIssue.get());
     return start;
   }
 
   const operandsOf = ({ reads }: Slot): Constraint<Time>[] =>
-    reads.map((register) => [after(written[register].get(), machine.wake - operandFetch), operand]);
+    reads.map((register) => [
+      after(written[register].get(), machine.wake - operandFetch),
+      operand,
+      view && [register],
+    ]);
 
   function execute(slot: Work): void {
     const kind = classOf(slot.operation);
@@ -83,12 +90,16 @@ export function rebelloRule<Time>(machine: Datapath, algebra: Algebra<Time>): Ru
     // It is the write that waits its turn, and not the work before it.
     for (const register of slot.writes) {
       const turn = wb === 'ordered' ? lastWrite : written[register];
-      constraints.push([minus(turn.get(), after(usual, operandFetch)), writeOrder]);
+      constraints.push([
+        minus(turn.get(), after(usual, operandFetch)),
+        writeOrder,
+        wb === 'ordered' ? lastWrite : slot.writes,
+      ]);
     }
     const claimsBus = kind === 'store' ? machine.storeOnZ : wb === 'blocking' && slot.writes.length > 0;
-    if (claimsBus) constraints.push([lastWrite.get(), bus]);
+    if (claimsBus) constraints.push([lastWrite.get(), bus, lastWrite]);
     if (machine.serial) constraints.push([allDone.get(), serial]);
-    const start = issueAfter([...constraints, [unit.free.get(), unit.awaited]]);
+    const start = issueAfter([...constraints, [unit.free.get(), unit.awaited, unit]]);
 
     const work = plus(usual, memory.data(slot, after(start, operandFetch)));
     const held = machine.earlyAck ? max(constant(machine.gap), work) : after(work, machine.handshakes[kind]);
@@ -97,6 +108,14 @@ export function rebelloRule<Time>(machine: Datapath, algebra: Algebra<Time>): Ru
     const done = after(
       plus(start, work),
       operandFetch + (kind === 'store' ? machine.storeEnd : machine.writeBack),
+    );
+    view?.stage('read', start, after(start, operandFetch));
+    view?.stage(kind, after(start, operandFetch), after(plus(start, work), operandFetch), unit);
+    view?.stage(
+      'write',
+      after(plus(start, work), operandFetch),
+      done,
+      slot.writes.length > 0 ? lastWrite : undefined,
     );
     allDone.set(max(allDone.get(), done));
     for (const register of slot.writes) written[register].set(done);
@@ -113,7 +132,7 @@ export function rebelloRule<Time>(machine: Datapath, algebra: Algebra<Time>): Ru
       // The fetch unit makes every transfer, and starts up again once it knows where to.
       const awaited = slot.reads.map((register) => written[register]);
       const known = latest(algebra, after(nextIssue.get(), -machine.startUp), awaited);
-      waitFor([[after(known, machine.startUp), branch]]);
+      waitFor([[after(known, machine.startUp), branch, slot.reads]]);
     }
   }
 

@@ -1,0 +1,107 @@
+import { extname } from 'node:path';
+import { isatty } from 'node:tty';
+import type { Command } from 'commander';
+import uniq from 'lodash/uniq.js';
+import { DEFAULT_MACHINE } from '../machines/families.ts';
+import { printable } from '../report/format.ts';
+import type { Provenance } from '../report/html/page.ts';
+import { loadProgram } from '../study/program.ts';
+import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
+import { DEFAULT_COUNT, MOST_COUNT } from '../study/view/limits.ts';
+import type { Timeline } from '../study/view/timeline.ts';
+import { UserError } from '../support/errors.ts';
+import { replayingTerminals } from './compare.ts';
+import {
+  machineInputs,
+  machinesFor,
+  runOptions,
+  schedulerOptions,
+  wholeNumber,
+  withExecutionFlags,
+  type RunFlags,
+} from './options.ts';
+import { checkOutputs, writeOutput } from './outputs.ts';
+import { clearProgress, print, progressOf, STDOUT, tell } from './streams.ts';
+
+interface Flags extends RunFlags {
+  readonly machine: string;
+  readonly scheduler: string;
+  readonly from?: string;
+  readonly skip: number;
+  readonly count: number;
+  readonly output?: string;
+}
+
+const PIPED_WIDTH = 132;
+
+/** The original comes first, and the scheduled version last. */
+type Writer = (timelines: readonly Timeline[], parameters: Provenance['parameters']) => Promise<string>;
+
+const writers: Readonly<Record<string, Writer>> = {
+  '.html': async (timelines, parameters) =>
+    (await import('../report/html/timeline.ts')).timelinePage(timelines, process.argv.slice(2), parameters),
+  '.kanata': async (timelines) => (await import('../report/timeline/kanata.ts')).kanataLog(timelines.at(-1)!),
+  '.json': async (timelines) => (await import('../report/timeline/perfetto.ts')).perfettoTrace(timelines),
+};
+
+function writerFor(path: string): Writer {
+  const writer: Writer | undefined = writers[extname(path).toLowerCase()];
+  if (writer) return writer;
+  throw new UserError(
+    `cannot tell which format ${path} is to have: end it in one of ${Object.keys(writers).join(', ')}`,
+  );
+}
+
+async function view(name: string, flags: Flags, args: readonly string[]): Promise<void> {
+  const { from, skip, count, seed, output } = flags;
+  const writer = output === undefined ? undefined : writerFor(output);
+  const program = loadProgram(name, flags);
+  const [machine] = await machinesFor([flags.machine], flags);
+  const names = writer === writers['.kanata'] ? [flags.scheduler] : uniq([NO_SCHEDULER, flags.scheduler]);
+  const schedulers = chooseSchedulers(names, await schedulerOptions(flags));
+  checkOutputs([output], [program.path, ...machineInputs([flags.machine], flags)]);
+
+  const { viewPoint } = await import('../study/view/index.ts');
+  const options = { ...runOptions(flags, args), from, skip, count, seed, onProgress: progressOf(name) };
+  const nextTerminal = replayingTerminals();
+  const timelines: Timeline[] = [];
+  for (const scheduler of schedulers)
+    timelines.push(
+      await viewPoint({ program, machine, scheduler }, { ...options, terminal: nextTerminal() }),
+    );
+  clearProgress();
+
+  if (writer) {
+    const parameters = {
+      Program: { sha256: program.sha256 },
+      [`Machine ${machine!.name}`]: machine!.parameters,
+    };
+    writeOutput(output!, await writer(timelines, parameters));
+  } else {
+    const { timelineText } = await import('../report/timeline/text.ts');
+    const width = (isatty(STDOUT) && process.stdout.columns) || PIPED_WIDTH;
+    print(STDOUT, timelines.map((timeline) => timelineText(timeline, width)).join('\n\n'));
+  }
+  for (const note of uniq(timelines.flatMap(({ notes }) => notes))) tell(printable(note));
+}
+
+export function addView(unclocked: Command, args: readonly string[]): void {
+  const command = unclocked
+    .command('view')
+    .usage('PROGRAM [options] [-- program arguments]')
+    .description('show a window of a run, instruction by instruction')
+    .argument('<program>', 'an ELF file, or a bundled program')
+    .option('-m, --machine <machine>', 'a family, family:preset or a machine file', DEFAULT_MACHINE)
+    .option('-s, --scheduler <scheduler>', 'show the rescheduled program beside the original', NO_SCHEDULER)
+    .option('--from <symbol>', 'start where control first gets to this symbol or 0x address')
+    .option('--skip <n>', 'pass over this many instructions from there', wholeNumber(0), 0)
+    .option('--count <n>', 'how many instructions to show', wholeNumber(1, MOST_COUNT), DEFAULT_COUNT)
+    .option('-o, --output <file>', 'write a page (.html), or a file for Konata (.kanata) or Perfetto (.json)')
+    .addHelpText(
+      'after',
+      '\nExample:\n  unclocked view intmm --from run_round --skip 2000 -s guided -o timeline.html',
+    );
+  withExecutionFlags(command).action((name: string, flags: Flags) =>
+    view(name, { ...flags, seeds: 1 }, args),
+  );
+}

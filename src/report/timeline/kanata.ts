@@ -1,0 +1,76 @@
+/** A timeline in the Kanata format, version 4, which the Konata viewer reads. */
+import meanBy from 'lodash/meanBy.js';
+import sortBy from 'lodash/sortBy.js';
+import type { Span, Timeline } from '../../study/view/timeline.ts';
+import { printable } from '../format.ts';
+import { inLanes } from './lanes.ts';
+import { addressText, headingOf, waitText } from './words.ts';
+
+type Fields = readonly (string | number)[];
+
+/** Of a mean stage. */
+const LEAST_CYCLES = 3;
+const LANE = { stages: 0, waits: 1 };
+
+/** The format counts cycles. One stands for a power of ten of the machine's unit. */
+function cycleOf({ rows }: Timeline): number {
+  const mean = meanBy(
+    rows.flatMap(({ stages }) => stages),
+    ({ from, to }) => to - from,
+  );
+  return Number(`1e${Math.max(-3, Math.floor(Math.log10(mean / LEAST_CYCLES)))}`);
+}
+
+export function kanataLog(timeline: Timeline): string {
+  const { rows, unit } = timeline;
+  const cycle = cycleOf(timeline);
+  const cycleAt = (time: number): number => Math.round(time / cycle);
+  const events: { at: number; fields: Fields }[] = [];
+  const add = (at: number, ...fields: Fields): void => void events.push({ at, fields });
+  const extents = rows.map(({ stages, waits }) => {
+    const spans = [...stages, ...waits];
+    return {
+      start: cycleAt(Math.min(...spans.map(({ from }) => from))),
+      end: cycleAt(Math.max(...spans.map(({ to }) => to))),
+    };
+  });
+  // Instructions must appear in order.
+  for (let id = rows.length - 2; id >= 0; id--)
+    extents[id].start = Math.min(extents[id].start, extents[id + 1].start);
+  const retireOrder = sortBy([...rows.keys()], (id) => extents[id].end);
+  const retireIds = new Map(retireOrder.map((id, place) => [id, place]));
+
+  rows.forEach(({ index, address, text, stages, waits }, id) => {
+    const { start, end } = extents[id];
+    add(start, 'I', id, index, 0);
+    add(start, 'L', id, 0, `${addressText(address)}: ${text}`);
+    add(start, 'L', id, 1, `${headingOf(timeline)}. A cycle is ${cycle} ${unit}.`);
+    const addLanes = (spans: readonly Span[], first: number): void =>
+      inLanes(spans).forEach((lane, extra) => {
+        for (const { name, from, to } of lane) {
+          add(cycleAt(from), 'S', id, first + 2 * extra, name);
+          add(cycleAt(to), 'E', id, first + 2 * extra, name);
+        }
+      });
+    addLanes(stages, LANE.stages);
+    addLanes(waits, LANE.waits);
+    for (const wait of waits) {
+      add(start, 'L', id, 1, ` Waited: ${waitText(wait, unit)}.`);
+      const producer = (wait.awaited?.index ?? -1) - rows[0].index;
+      if (producer >= 0) add(cycleAt(wait.to), 'W', id, producer, 0);
+    }
+    add(end, 'R', id, retireIds.get(id)!, 0);
+  });
+
+  let now = extents[0].start;
+  const lines: Fields[] = [
+    ['Kanata', '0004'],
+    ['C=', now],
+  ];
+  for (const { at, fields } of sortBy(events, 'at')) {
+    if (at > now) lines.push(['C', at - now]);
+    lines.push(fields);
+    now = at;
+  }
+  return lines.map((fields) => `${fields.map((field) => printable(String(field))).join('\t')}\n`).join('');
+}

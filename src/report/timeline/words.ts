@@ -1,0 +1,20 @@
+/** How every kind of view words things. */
+import type { Executed, Timeline, Wait } from '../../study/view/timeline.ts';
+
+export const addressText = (address: number): string => address.toString(16).padStart(8, '0');
+
+export const headingOf = ({ program, machine, scheduler, seed }: Timeline): string =>
+  `${program} on ${machine}, scheduler ${scheduler}, seed ${seed}`;
+
+/** Ticks are thousandths, so this loses nothing but the noise of a subtraction. */
+export const timeText = (time: number): string => String(Number(time.toFixed(3)));
+
+export const executedText = ({ index, text }: Executed): string => `#${index} ${text}`;
+
+export const waitText = ({ name, from, to, awaited }: Wait, unit: string): string =>
+  `${name}, ${timeText(to - from)} ${unit}${awaited ? `, for ${executedText(awaited)}` : ''}`;
+
+/** The names of the stages, in order of their first use. */
+export const stagesOf = (timelines: readonly Timeline[]): string[] => [
+  ...new Set(timelines.flatMap(({ rows }) => rows.flatMap(({ stages }) => stages.map(({ name }) => name)))),
+];

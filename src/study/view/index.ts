@@ -1,0 +1,132 @@
+/** Runs a program up to a window, and records what the machine does with each instruction in it. */
+import sortBy from 'lodash/sortBy.js';
+import type { Executable } from '../../elf/executable.ts';
+import type { Stop } from '../../engine/engine.ts';
+import { TICKS_PER_UNIT } from '../../machines/delay.ts';
+import { UserError } from '../../support/errors.ts';
+import { findFunction } from '../region.ts';
+import { describeStop, prepare, type Point, type RunOptions } from '../run.ts';
+import { Simulation } from '../simulation.ts';
+import { Entry, type Maker, type Stretch } from './entry.ts';
+import { DEFAULT_COUNT, MOST_COUNT } from './limits.ts';
+import { ViewRecorder, type Visit } from './recorder.ts';
+import type { Executed, Span, Timeline, TimelineRow, Wait } from './timeline.ts';
+import { ViewTiming, type Window } from './timing.ts';
+
+export interface ViewOptions extends Partial<
+  Omit<RunOptions, 'seeds' | 'region' | 'sample' | 'runner' | 'iterations'>
+> {
+  /** A symbol or an address. Counting starts when control first gets there, or else at the start of the run. */
+  readonly from?: string | number;
+  /** How many instructions to pass over from there, and how many to show. */
+  readonly skip?: number;
+  readonly count?: number;
+  readonly seed?: number;
+}
+
+function windowOf({ from, skip = 0, count = DEFAULT_COUNT }: ViewOptions, executable: Executable): Window {
+  if (!Number.isInteger(count) || count < 1 || count > MOST_COUNT)
+    throw new UserError(`count must be a whole number from 1 to ${MOST_COUNT}`);
+  if (!Number.isInteger(skip) || skip < 0) throw new UserError('skip must be a whole number of at least 0');
+  if (typeof from !== 'string') return { address: from, skip, count };
+  return { address: /^0x[\da-f]+$/i.test(from) ? Number(from) : findFunction(executable, from), skip, count };
+}
+
+const executed = ({ index, instruction }: Maker): Executed => ({
+  index,
+  address: instruction.address,
+  text: instruction.text().replace(/\s+/g, ' '),
+});
+
+type ToSpan = (stretch: Stretch) => Span;
+
+function rowsOf(entries: readonly Entry[], { symbols }: Executable, toSpan: ToSpan): TimelineRow[] {
+  const namesStages = entries.some(({ stages }) => stages.length > 0);
+  const toWait = (wait: Stretch): Wait => ({
+    ...toSpan(wait),
+    ...(wait.awaited && { awaited: executed(wait.awaited) }),
+  });
+  return entries.map(({ self, stages, waits, charges, startsAt }) => {
+    const own = sortBy(namesStages ? stages : charges, 'from');
+    const at = waits.at(-1)?.to ?? startsAt;
+    return {
+      ...executed(self),
+      function: symbols.functionAt(self.instruction.address)?.name ?? null,
+      stages: (own.length > 0 ? own : [{ name: 'no time', from: at, to: at }]).map(toSpan),
+      waits: sortBy(waits, 'from').map(toWait),
+    };
+  });
+}
+
+function streamsOf(
+  { travellers }: ViewRecorder,
+  { isa }: Executable,
+  toSpan: ToSpan,
+  { from, to }: Omit<Span, 'name'>,
+): Timeline['streams'] {
+  const all = [...travellers.values()];
+  if (all.length === 0) return undefined;
+  const cargoOf = ({ instructions = [], registers = [] }: Visit): string =>
+    [
+      ...instructions.flatMap((row) => (row instanceof Entry ? executed(row.self).text : [])),
+      ...registers.map((register) => isa.registers[register].name),
+    ].join('; ');
+  const inWindow = all.map((visits) => ({
+    kind: visits.find(({ kind }) => kind === 'poison')?.kind ?? visits[0].kind,
+    visits: visits
+      .map((visit) => ({ ...toSpan({ ...visit, name: cargoOf(visit) }), place: visit.place }))
+      .filter((visit) => visit.to > from && visit.from < to),
+  }));
+  return { places: all[0][0].places, travellers: inWindow.filter(({ visits }) => visits.length > 0) };
+}
+
+function howItEnded(stop: Stop, { symbols }: Executable, { timed }: ViewTiming): string {
+  const { error, note = 'the program exited' } = describeStop(stop, symbols);
+  return `${error ?? note} after ${timed} instructions`;
+}
+
+/** The times are those of a whole run with the same seed. */
+export async function viewPoint(point: Point, options: ViewOptions = {}): Promise<Timeline> {
+  const { program, machine, scheduler } = point;
+  if (!machine) throw new UserError('a view shows times, so it needs a machine other than none');
+  const { seed = 1, args = [] } = options;
+  const window = windowOf(options, program.executable);
+  const runOptions = { ...options, args, seeds: [seed] };
+  const prepared = await prepare(point, runOptions);
+  const recorder = new ViewRecorder();
+  const stopEarly = (): void =>
+    void (simulation.engine.stop ??= { reason: 'limit', address: simulation.engine.address });
+  const simulation: Simulation = new Simulation(prepared, {
+    ...runOptions,
+    makeTiming: (model, steps) => new ViewTiming(model, steps, seed, window, recorder, stopEarly),
+  });
+  const stop = await simulation.run();
+
+  const timing = simulation.timing as ViewTiming;
+  const { executable } = prepared;
+  const ending = howItEnded(stop, executable, timing);
+  if (!recorder.hasOpened) {
+    const missed =
+      timing.start === undefined ? `control never got to ${options.from}` : 'the window was never reached';
+    throw new UserError(`${missed}: ${ending}`);
+  }
+  const inUnits = (ticks: number): number => (timing.ledger.factor * ticks) / TICKS_PER_UNIT;
+  const toSpan: ToSpan = ({ name, from, to }) => ({ name, from: inUnits(from), to: inUnits(to) });
+  const rows = rowsOf(recorder.entries, executable, toSpan);
+  const spans = rows.flatMap(({ stages, waits }) => [...stages, ...waits]);
+  const extent = {
+    from: spans.reduce((first, { from }) => Math.min(first, from), Infinity),
+    to: spans.reduce((last, { to }) => Math.max(last, to), 0),
+  };
+  return {
+    ...{ program: program.name, machine: machine.name, scheduler: scheduler.name, seed },
+    ...{ unit: machine.preset.unit, nsPerUnit: machine.parameters.nsPerUnit, ...extent },
+    rows,
+    streams: streamsOf(recorder, executable, toSpan, extent),
+    notes: [
+      ...(rows.length < window.count ? [`the window is cut short: ${ending}`] : []),
+      ...machine.warnings,
+      ...simulation.warnings,
+    ],
+  };
+}

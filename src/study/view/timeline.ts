@@ -1,0 +1,49 @@
+/** A window of a run, instruction by instruction. Times are in `unit`, from the start of the run. */
+
+export interface Span {
+  /** A stage, or the cause of a wait. */
+  readonly name: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+export interface Executed {
+  /** How many instructions ran before it. */
+  readonly index: number;
+  readonly address: number;
+  readonly text: string;
+}
+
+export interface Wait extends Span {
+  /** It may lie before the window. */
+  readonly awaited?: Executed;
+}
+
+export interface TimelineRow extends Executed {
+  readonly function: string | null;
+  /** In order of their starts. There is at least one. They can overlap each other, and the waits. */
+  readonly stages: readonly Span[];
+  readonly waits: readonly Wait[];
+}
+
+/** One item of a counterflow pipeline's two streams. Its visits are named after what it then carried. */
+export interface Traveller {
+  readonly kind: 'word' | 'ghost' | 'results' | 'poison';
+  readonly visits: readonly (Span & { readonly place: number })[];
+}
+
+export interface Timeline {
+  readonly program: string;
+  readonly machine: string;
+  readonly scheduler: string;
+  readonly seed: number;
+  readonly unit: string;
+  readonly nsPerUnit: number;
+  readonly from: number;
+  readonly to: number;
+  readonly rows: readonly TimelineRow[];
+  /** `places` are the stages, from the bottom up. */
+  readonly streams?: { readonly places: readonly string[]; readonly travellers: readonly Traveller[] };
+  /** Why the window is shorter than was asked for, and the run's warnings. */
+  readonly notes: readonly string[];
+}

@@ -1,0 +1,132 @@
+/** Times a run as usual, but hands the rule one instruction at a time in and around a window. */
+import omit from 'lodash/omit.js';
+import sum from 'lodash/sum.js';
+import { instructionsIn, type Step } from '../../engine/trace.ts';
+import type { Meter, Model, Timer } from '../../machines/model.ts';
+import { Timing, type Steps } from '../../timing/timing.ts';
+import { recurrenceTimer } from '../../timing/walker.ts';
+import type { ViewRecorder } from './recorder.ts';
+
+export interface Window {
+  /** Counting starts when control first gets here; if it is absent, at once. */
+  readonly address?: number;
+  readonly skip: number;
+  readonly count: number;
+}
+
+/** Steps that are followed ahead of the window, so that a wait can name an instruction among them. */
+const LEAD_IN = 128;
+/** A younger instruction can delay an older one, so this many more are timed. */
+const LEAD_OUT = 1024;
+
+function recorded(model: Model, recorder: ViewRecorder): Model {
+  const start = (meter: Meter): Timer<unknown> =>
+    'recurrence' in model ? recurrenceTimer(model.recurrence, meter) : model.start(meter);
+  return { ...omit(model, 'recurrence'), start: (meter) => start(recorder.metering(meter)) } as Model;
+}
+
+interface Parts {
+  readonly instructions: number;
+  /** By instruction: how many values the engine records for it. */
+  readonly probed: readonly number[];
+  readonly allProbed: number;
+  /** The first of the numbers of its instructions, once it has been taken apart. */
+  firstSingle?: number;
+}
+
+/** The engine's step n is step 2n here. Odd numbers are steps of one instruction. */
+export class ViewTiming extends Timing {
+  /** The index of the window's first instruction, once it is known. */
+  start?: number;
+  /** How many instructions have been timed. */
+  timed = 0;
+  private readonly singles: Step[];
+  private readonly parts: (Parts | undefined)[] = [];
+
+  constructor(
+    model: Model,
+    private readonly steps: Steps,
+    seed: number,
+    private readonly window: Window,
+    private readonly recorder: ViewRecorder,
+    private readonly onDone: () => void,
+  ) {
+    const singles: Step[] = [];
+    const step = (id: number): Step => (id & 1 ? singles[id >> 1] : steps.step(id >> 1));
+    super(recorded(model, recorder), { step, originalAddress: steps.originalAddress }, [seed], {
+      runner: 'direct',
+    });
+    this.singles = singles;
+    if (window.address === undefined) this.start = window.skip;
+  }
+
+  override feed(trace: Int32Array, probed: Int32Array): void {
+    // The window may open at the top of the next chunk, so the end of this one is a lead-in too.
+    const far = trace.subarray(0, Math.max(0, this.stepsBeforeWindow(trace) - LEAD_IN));
+    let taken = 0;
+    for (const id of far) {
+      this.timed += this.partsOf(id).instructions;
+      taken += this.partsOf(id).allProbed;
+    }
+    if (far.length > 0) this.recorder.lookAway();
+    super.feed(
+      far.map((id) => 2 * id),
+      probed.subarray(0, taken),
+      true,
+    );
+    for (const id of trace.subarray(far.length)) {
+      if (this.timed >= (this.start ?? Infinity) + this.window.count + LEAD_OUT) return this.onDone();
+      this.feedSingly(id, probed.subarray(taken));
+      taken += this.partsOf(id).allProbed;
+    }
+  }
+
+  /** A rule that has all its work in hand may finish it only now, but what it charges is no instruction's. */
+  override finish(): number[] {
+    this.recorder.lookAway();
+    return super.finish(true);
+  }
+
+  private stepsBeforeWindow(trace: Int32Array): number {
+    let index = this.timed;
+    for (let position = 0; position < trace.length; position++) {
+      const id = trace[position];
+      if (this.start === undefined) {
+        const at = this.steps
+          .step(id)
+          .findIndex((it) => it.instruction.address === this.window.address && !it.annulled);
+        if (at >= 0) this.start = index + at + this.window.skip;
+      }
+      index += this.partsOf(id).instructions;
+      if (index > (this.start ?? Infinity)) return position;
+    }
+    return trace.length;
+  }
+
+  private feedSingly(id: number, probed: Int32Array): void {
+    const [step, parts] = [this.steps.step(id), this.partsOf(id)];
+    const first = (parts.firstSingle ??=
+      this.singles.push(...step.map((retired) => [retired])) - step.length);
+    let taken = 0;
+    step.forEach((retired, at) => {
+      const row = this.timed - (this.start ?? Infinity);
+      this.recorder.begin(retired, this.timed, row >= 0 && row < this.window.count);
+      super.feed(
+        Int32Array.of(2 * (first + at) + 1),
+        probed.subarray(taken, (taken += parts.probed[at])),
+        true,
+      );
+      if (!retired.annulled) this.timed++;
+    });
+  }
+
+  private partsOf(id: number): Parts {
+    while (this.parts.length <= id) this.parts.push(undefined);
+    if (this.parts[id]) return this.parts[id];
+    const step = this.steps.step(id);
+    const probed = step.map(({ instruction, annulled }) =>
+      annulled ? 0 : (this.probe?.(instruction).length ?? 0),
+    );
+    return (this.parts[id] = { instructions: instructionsIn(step), probed, allProbed: sum(probed) });
+  }
+}

@@ -1,0 +1,15 @@
+import { machineWith } from '../../../src/study/machine.ts';
+import { loadProgram } from '../../../src/study/program.ts';
+import { viewPoint, type ViewOptions } from '../../../src/study/view/index.ts';
+
+type Request = ViewOptions & { machine?: string; set?: Record<string, unknown>; scheduler?: string };
+
+export async function timelineOf(name: string, request: Request = {}) {
+  const { machine = 'micronet', set, scheduler = 'none', ...options } = request;
+  const point = {
+    program: loadProgram(name),
+    machine: await machineWith(machine, set),
+    scheduler: { name: scheduler, options: {} },
+  };
+  return viewPoint(point, options);
+}
