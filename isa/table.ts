@@ -66,6 +66,17 @@ export const bits = (word: number, high: number, low = high): number =>
 export const signedBits = (word: number, high: number, low = high): number =>
   (word << (31 - high)) >> (31 - high + low);
 
+class WatchedPlace implements Place {
+  wasRead = false;
+
+  constructor(private readonly at: number) {}
+
+  get address(): number {
+    this.wasRead = true;
+    return this.at;
+  }
+}
+
 export class Table {
   private readonly buckets = new Map<number, Row[]>();
 
@@ -78,17 +89,34 @@ export class Table {
 
   decode(word: number, address: number, size: number): Instruction {
     const row = this.find(word);
-    let readsPc = false;
-    const place = {
-      get address() {
-        readsPc = true;
-        return address;
+    const place = new WatchedPlace(address);
+    const known = row?.meaning(word, place);
+    const meaning = known ?? illegal(word >>> 0, size);
+    const { text, guard, effects, parts, role, delaySlot, isBarrier, clobbers, accesses, ...only } = meaning;
+    const jump = effects.find((effect) => effect.kind === 'jump');
+    const whole = this.operation(only, effects, guard);
+    return {
+      address,
+      size,
+      word: word >>> 0,
+      name: row && known ? row.name : ILLEGAL,
+      readsPc: place.wasRead,
+      text,
+      guard,
+      effects,
+      reads: whole.reads,
+      writes: clobbers ? [...whole.writes, ...this.visible(clobbers)] : whole.writes,
+      guardReads: guard ? this.visible(registersIn([guard])) : [],
+      accesses: accesses ?? accessesOf(effects),
+      operations: parts?.map(({ effects: share, ...part }) => this.operation(part, share, guard)) ?? [whole],
+      transfer: jump && {
+        target: fixedAddress(jump.target),
+        isConditional: Boolean(guard ?? jump.condition),
+        role,
+        delaySlot,
       },
+      isBarrier: isBarrier ?? (only.kind === 'fence' || effects.some(leavesTheProgram)),
     };
-    const meaning = row?.meaning(word, place);
-    const name = row && meaning ? row.name : ILLEGAL;
-    const known = meaning ?? illegal(word >>> 0, size);
-    return { address, size, word: word >>> 0, name, readsPc, ...this.derive(known) };
   }
 
   private find(word: number): Row | undefined {
@@ -101,37 +129,15 @@ export class Table {
     return bucket.find((row) => (word & row.mask) === row.match);
   }
 
-  private derive(meaning: Meaning): Omit<Instruction, 'address' | 'size' | 'word' | 'name' | 'readsPc'> {
-    const { text, guard, effects, parts, role, delaySlot, isBarrier, clobbers, accesses, ...only } = meaning;
-    const guards = guard ? [guard] : [];
-    const jump = effects.find((effect) => effect.kind === 'jump');
-    const operation = ({ effects: share, ...part }: Part): Operation => {
-      const written = registersWrittenBy(share);
-      const read = registersIn([...guards, ...share.flatMap(inputsOf)]);
-      return {
-        ...part,
-        kind: simplestKind(part, share),
-        reads: this.visible([...read, ...partialWrites(written)]),
-        writes: this.visible(written),
-      };
-    };
-    const whole = operation({ ...only, effects });
+  private operation(part: Omit<Part, 'effects'>, effects: readonly Effect[], guard?: Expression): Operation {
+    const written = registersWrittenBy(effects);
+    const read = registersIn([...(guard ? [guard] : []), ...effects.flatMap(inputsOf)]);
+    // An object that begins with a spread and then grows gets a hidden class of its own, which slows every reader.
     return {
-      text,
-      guard,
-      effects,
-      reads: whole.reads,
-      writes: clobbers ? [...whole.writes, ...this.visible(clobbers)] : whole.writes,
-      guardReads: this.visible(registersIn(guards)),
-      accesses: accesses ?? accessesOf(effects),
-      operations: parts?.map(operation) ?? [whole],
-      transfer: jump && {
-        target: fixedAddress(jump.target),
-        isConditional: Boolean(guard ?? jump.condition),
-        role,
-        delaySlot,
-      },
-      isBarrier: isBarrier ?? (only.kind === 'fence' || effects.some(leavesTheProgram)),
+      reads: this.visible([...read, ...partialWrites(written)]),
+      writes: this.visible(written),
+      ...part,
+      kind: simplestKind(part, effects),
     };
   }
 

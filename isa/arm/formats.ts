@@ -70,7 +70,7 @@ export function toRow({ name, pattern, format, behaviour, shadows = [] }: Entry)
     const fields = mapValues(format.layout, (at) => register(numberAt(word, at!), place));
     if (!condition || (!format.allowsPc && Object.values(fields).some(isPc))) return undefined;
     const guard = condition.holds;
-    const action = behaviour({ ...fields, word, place, guard } as Operands);
+    const action = behaviour({ word, place, guard, ...fields } as Operands);
     const text = (): string => {
       const [stem] = name.split(' ');
       const mnemonic = format.mnemonic?.(word, stem) ?? stem;

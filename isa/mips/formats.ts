@@ -114,7 +114,6 @@ export function toRow(entry: Entry, mode: Mode): Row {
   const meaning = (word: number, place: Place): Meaning | undefined => {
     const fields = fieldsOf(word);
     const operands: Operands = {
-      ...mode,
       rs: integers[fields.rs],
       rt: integers[fields.rt],
       rd: integers[fields.rd],
@@ -124,6 +123,7 @@ export function toRow(entry: Entry, mode: Mode): Row {
       fields,
       word,
       place,
+      ...mode,
     };
     const deed = entry.behaviour(operands);
     return deed && { text: () => textOf(entry, operands), ...deed };
