@@ -4,25 +4,44 @@ import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { printable } from '../report/format.ts';
 import { runReport } from '../report/run.ts';
 import { loadProgram } from '../study/program.ts';
-import { runPoint } from '../study/run.ts';
+import type { RunResult } from '../study/result.ts';
+import { runPoint, type Point, type RunOptions } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
-import { machineInputs, machinesFor, runOptions, schedulerOptions, withRunFlags, type RunFlags } from './options.ts';
-import { checkOutputs, STANDARD_OUTPUT, statusOf, toJson, writeOutput } from './outputs.ts';
+import {
+  machineInputs,
+  machinesFor,
+  runOptions,
+  schedulerOptions,
+  withRunFlags,
+  type RunFlags,
+} from './options.ts';
+import { checkOutputs, STANDARD_OUTPUT, statusOf, streamOutput, toJson, writeOutput } from './outputs.ts';
 import { clearProgress, print, progressOf, readInput, STDERR, STDOUT, tell, write } from './streams.ts';
 
 interface Flags extends RunFlags {
   readonly machine: string;
   readonly scheduler: string;
+  readonly commitLog?: string;
+  readonly stats?: string;
+}
+
+async function runLogged(point: Point, options: RunOptions, path?: string): Promise<RunResult> {
+  if (path === undefined) return runPoint(point, options);
+  const { CommitLog } = await import('../report/commit-log.ts');
+  return streamOutput(path, (add) =>
+    runPoint(point, { ...options, witness: new CommitLog(point.program.executable.isa, add) }),
+  );
 }
 
 async function run(name: string, flags: Flags, args: readonly string[]): Promise<void> {
   const program = loadProgram(name, flags);
   const [machine] = await machinesFor([flags.machine], flags);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
-  checkOutputs([flags.json], [program.path, ...machineInputs([flags.machine], flags)]);
+  const outputs = [flags.json, flags.commitLog, flags.stats];
+  checkOutputs(outputs, [program.path, ...machineInputs([flags.machine], flags)]);
 
-  // JSON on standard output must be alone there.
-  const streams = { stdout: flags.json === STANDARD_OUTPUT ? STDERR : STDOUT, stderr: STDERR };
+  // A file on standard output must be alone there.
+  const streams = { stdout: outputs.includes(STANDARD_OUTPUT) ? STDERR : STDOUT, stderr: STDERR };
   const terminal: Terminal = { read: readInput, write: (stream, bytes) => write(streams[stream], bytes) };
   const told = new Set<string>();
   const onWarning = (message: string): void => {
@@ -30,13 +49,17 @@ async function run(name: string, flags: Flags, args: readonly string[]): Promise
     tell(`warning: ${printable(message)}`);
   };
   const options = { ...runOptions(flags, args), terminal, onWarning, onProgress: progressOf(name) };
-  const result = await runPoint({ program, machine, scheduler }, options);
+  const started = performance.now();
+  const result = await runLogged({ program, machine, scheduler }, options, flags.commitLog);
+  const hostSeconds = (performance.now() - started) / 1000;
   clearProgress();
 
   if (result.stop !== 'fault' && result.stop !== 'error') print(STDERR, `\n${runReport(result)}`);
   for (const note of result.notes) if (!told.has(note)) tell(printable(note));
   if (result.error) tell(printable(result.error));
   if (flags.json !== undefined) writeOutput(flags.json, toJson(result));
+  if (flags.stats !== undefined)
+    writeOutput(flags.stats, (await import('../report/stats.ts')).statsText(result, hostSeconds));
   process.exitCode = statusOf(result);
 }
 
@@ -48,6 +71,8 @@ export function addRun(unclocked: Command, args: readonly string[]): void {
     .argument('<program>', 'an ELF file, or a bundled program')
     .option('-m, --machine <machine>', 'a family, family:preset, a machine file, or none', DEFAULT_MACHINE)
     .option('-s, --scheduler <scheduler>', 'reschedule the program first', NO_SCHEDULER)
+    .option('--commit-log <file>', "write what each RISC-V instruction did, in Spike's format")
+    .option('--stats <file>', "write the result in gem5's format")
     .addHelpText('after', '\nExample:\n  unclocked run intmm -m micronet --set nAU=2 --seeds 8 -- 10');
   withRunFlags(command).action((name: string, flags: Flags) => run(name, flags, args));
 }

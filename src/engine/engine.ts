@@ -15,6 +15,7 @@ import { LARGEST_REGION } from './region.ts';
 import { RegisterFile } from './register-file.ts';
 import type { TraceSink } from './trace.ts';
 import { Translator } from './translator.ts';
+import { WitnessedEvaluator, type Witness } from './witness.ts';
 
 export type Stop =
   | { readonly reason: 'exit'; readonly exitCode: number; readonly note?: string }
@@ -35,6 +36,7 @@ export interface EngineOptions extends Tuning {
   readonly entry: number;
   readonly environment: Environment;
   readonly sink?: TraceSink;
+  readonly witness?: Witness;
   /** The most instructions to run. */
   readonly limit?: number;
   /** The message for a trap that ends the run, if more can be said than the trap does. */
@@ -75,7 +77,18 @@ export class Engine implements Hart {
   /** `retired` when the last trap was taken. A handler that traps at once would never end. */
   private lastTrap?: { readonly at: number; readonly stop: Stop };
 
-  constructor({ isa, memory, entry, environment, sink, limit, chunk, hotAfter, explain }: EngineOptions) {
+  constructor({
+    isa,
+    memory,
+    entry,
+    environment,
+    sink,
+    limit,
+    chunk,
+    hotAfter,
+    explain,
+    witness,
+  }: EngineOptions) {
     this.isa = isa;
     this.memory = memory;
     this.environment = environment;
@@ -83,12 +96,14 @@ export class Engine implements Hart {
     this.limit = limit ?? Infinity;
     this.explain = explain;
     this.chunk = Math.min(chunk ?? Infinity, sink ? LONGEST_CHUNK - OVERRUN : UNTRACED_CHUNK);
-    this.hotAfter = hotAfter ?? HOT_AFTER;
+    this.hotAfter = witness ? Infinity : (hotAfter ?? HOT_AFTER);
     this.registers = new RegisterFile(memory, isa.registers.length);
     this.blocks = new Blocks(isa, memory);
     this.recorder = new Recorder(memory, sink);
     this.translator = new Translator(memory, this.blocks, sink);
-    const evaluator = new Evaluator(memory, this.registers, this);
+    const evaluator = witness
+      ? new WitnessedEvaluator(memory, this.registers, this, witness)
+      : new Evaluator(memory, this.registers, this);
     this.interpreter = new Interpreter(this.blocks, evaluator, this.recorder, sink?.probe);
     isa.reset?.(this);
   }

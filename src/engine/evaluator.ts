@@ -28,9 +28,9 @@ export class Evaluator {
   private round = 0;
 
   constructor(
-    private readonly memory: GuestMemory,
+    private readonly memory: Pick<GuestMemory, 'load' | 'store'>,
     private readonly registers: RegisterFile,
-    private readonly hart: Hart,
+    protected readonly hart: Hart,
   ) {}
 
   prepare({ guard, effects }: Instruction, probed: readonly Expression[]): Runnable {

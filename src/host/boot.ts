@@ -15,7 +15,7 @@ import { Semihosting } from './semihosting.ts';
 import { attachTohost } from './tohost.ts';
 import type { World } from './world.ts';
 
-export type BootOptions = Board & Pick<EngineOptions, 'sink' | 'limit' | 'chunk' | 'hotAfter'>;
+export type BootOptions = Board & Pick<EngineOptions, 'sink' | 'witness' | 'limit' | 'chunk' | 'hotAfter'>;
 
 export function boot(executable: Executable, world: World, options: BootOptions = {}): Guest {
   const { elf, isa, symbols } = executable;

@@ -4,6 +4,7 @@ import isEqual from 'lodash/isEqual.js';
 import type { Executable } from '../elf/executable.ts';
 import type { Engine, Stop, Tuning } from '../engine/engine.ts';
 import type { TraceSink } from '../engine/trace.ts';
+import type { Witness } from '../engine/witness.ts';
 import { boot } from '../host/boot.ts';
 import type { Board } from '../host/devices/index.ts';
 import type { Guest } from '../host/guest.ts';
@@ -31,6 +32,7 @@ export interface SimulationOptions extends Board, Tuning, RunnerOptions {
   readonly onProgress?: (instructions: number) => void;
   /** Hears each warning as it arises. */
   readonly onWarning?: (message: string) => void;
+  readonly witness?: Witness;
   /** In place of the usual way to time the run. */
   readonly makeTiming?: (model: Model, steps: Steps) => Timing;
 }

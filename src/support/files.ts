@@ -86,21 +86,53 @@ export function checkWritable(path: string, inputs: readonly string[]): void {
   );
 }
 
-/** Writes a file whole or not at all. */
-export function writeWhole(path: string, contents: string | Uint8Array, mode = 0o666): void {
-  writing(path, () => {
-    const existing = statOf(path);
-    // A device or a pipe cannot be replaced.
-    if (existing && !existing.isFile()) return fs.writeFileSync(path, contents);
-    const target = existing ? fs.realpathSync(path) : path;
+/** A file that is written in parts, and yet appears whole or not at all. */
+export class WholeFile {
+  private readonly file: number;
+  private readonly target: string;
+  /** Absent for a device or a pipe, which cannot be replaced. */
+  private readonly temporary?: string;
+
+  constructor(
+    private readonly path: string,
+    mode = 0o666,
+  ) {
+    const existing = writing(path, () => statOf(path));
+    const target = (this.target = existing?.isFile() ? fs.realpathSync(path) : path);
     // Threads share a process id, and so may the nodes of a cluster.
     const writer = Math.random().toString(36).slice(2);
-    const temporary = join(dirname(target), `.${basename(target)}.${writer}.tmp`);
-    try {
-      fs.writeFileSync(temporary, contents, { mode, flush: true });
-      fs.renameSync(temporary, target);
-    } finally {
-      fs.rmSync(temporary, { force: true });
-    }
-  });
+    if (!existing || existing.isFile())
+      this.temporary = join(dirname(target), `.${basename(target)}.${writer}.tmp`);
+    this.file = writing(path, () => fs.openSync(this.temporary ?? path, 'w', mode));
+  }
+
+  write(contents: string | Uint8Array): void {
+    writing(this.path, () => fs.writeFileSync(this.file, contents));
+  }
+
+  keep(): void {
+    const { temporary } = this;
+    if (temporary === undefined) return;
+    writing(this.path, () => {
+      fs.fsyncSync(this.file);
+      fs.renameSync(temporary, this.target);
+    });
+  }
+
+  /** Call it in any case. What has not been kept is removed. */
+  close(): void {
+    fs.closeSync(this.file);
+    if (this.temporary !== undefined) fs.rmSync(this.temporary, { force: true });
+  }
+}
+
+/** Writes a file whole or not at all. */
+export function writeWhole(path: string, contents: string | Uint8Array, mode?: number): void {
+  const file = new WholeFile(path, mode);
+  try {
+    file.write(contents);
+    file.keep();
+  } finally {
+    file.close();
+  }
 }

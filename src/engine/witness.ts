@@ -1,0 +1,45 @@
+/** Lets something see all that each instruction does. Only the interpreter can, so nothing is then translated. */
+import type { Hart } from '../../isa/hart.ts';
+import type { Instruction } from '../../isa/instruction.ts';
+import type { AccessSize, Expression } from '../../isa/ir.ts';
+import type { Value } from '../../isa/operators.ts';
+import { Evaluator, type Runnable } from './evaluator.ts';
+import type { GuestMemory } from './memory.ts';
+import type { RegisterFile } from './register-file.ts';
+
+export interface Witness {
+  before(instruction: Instruction, hart: Hart): void;
+  load(address: number): void;
+  store(address: number, bytes: AccessSize, value: Value): void;
+  /** It is not called for an instruction that traps. */
+  after(instruction: Instruction, hart: Hart): void;
+}
+
+export class WitnessedEvaluator extends Evaluator {
+  constructor(
+    memory: GuestMemory,
+    registers: RegisterFile,
+    hart: Hart,
+    private readonly witness: Witness,
+  ) {
+    const watched: Pick<GuestMemory, 'load' | 'store'> = {
+      load: (address, bytes) => (witness.load(address), memory.load(address, bytes)),
+      store: (address, bytes, value) => (
+        witness.store(address, bytes, value),
+        memory.store(address, bytes, value)
+      ),
+    };
+    super(watched, registers, hart);
+  }
+
+  override prepare(instruction: Instruction, probed: readonly Expression[]): Runnable {
+    const { probes, run } = super.prepare(instruction, probed);
+    const witnessed = (): boolean => {
+      this.witness.before(instruction, this.hart);
+      const passed = run();
+      this.witness.after(instruction, this.hart);
+      return passed;
+    };
+    return { probes, run: witnessed };
+  }
+}
