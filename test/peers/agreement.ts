@@ -1,10 +1,9 @@
 /** The tests that every target must pass: we compute what qemu does, and disassemble as objdump does. */
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { readExecutable } from '../../src/elf/executable.ts';
 import { disassembly } from '../../src/report/disassembly.ts';
-import { schedulerNames } from '../../src/rewrite/index.ts';
 import { bundledPrograms, loadProgram } from '../../src/study/program.ts';
 import { DEFAULT_SCHEDULER } from '../../src/study/schedule.ts';
 import { simulate } from '../support/simulate.ts';
@@ -12,12 +11,8 @@ import { outputOf, runTool, scratchFolder } from '../support/tools.ts';
 import { everySchedule } from './scheduling.ts';
 import type { Target } from './targets/target.ts';
 
-const CSMITH_SEEDS = Number(process.env.CSMITH_SEEDS);
-const LEVELS = ['-O0', '-O2', '-Os'];
-const QEMU_LIMIT_MS = 2000;
-
-function underQemu(target: Target, file: string, timeout = 60_000) {
-  const { stdout, status, timedOut } = runTool(target.qemu, [file], { timeout });
+function underQemu(target: Target, file: string) {
+  const { stdout, status, timedOut } = runTool(target.qemu, [file], { timeout: 120_000 });
   return timedOut ? undefined : { stdout, status };
 }
 
@@ -46,54 +41,20 @@ export function expectSameDisassembly(target: Target, file: string) {
   expect(differences.slice(0, 10)).toEqual([]);
 }
 
-export async function expectSameAsQemu(
-  target: Target,
-  file: string,
-  folder: string,
-  schedulers = schedulerNames,
-) {
+export async function expectSameAsQemu(target: Target, file: string, folder: string) {
   const expected = underQemu(target, file);
   expect(expected?.stdout).toMatch(/checksum/);
   expect(await underUs(file)).toEqual(expected);
   // Most code runs only a few times, and would otherwise never meet the translator.
   expect(await underUs(file, 1), 'translated early').toEqual(expected);
   const { executable } = loadProgram(file);
-  for await (const { name, bytes, coverage } of everySchedule(executable, schedulers)) {
+  for await (const { name, bytes, coverage } of everySchedule(executable)) {
     const scheduled = join(folder, `scheduled-${name}`);
     writeFileSync(scheduled, bytes, { mode: 0o755 });
     expect(coverage.changed.blocks, name).toBeGreaterThan(0);
     expect(underQemu(target, scheduled), `${name}, under qemu`).toEqual(expected);
     if (name === DEFAULT_SCHEDULER) expect(await underUs(scheduled), name).toEqual(expected);
   }
-}
-
-function compileCsmith(target: Target, seed: number, level: string, folder: string) {
-  const [source, file] = [join(folder, `${seed}.c`), join(folder, `${seed}${level}`)];
-  if (!existsSync(source)) writeFileSync(source, outputOf('csmith', ['--seed', `${seed}`], { cwd: folder }));
-  const args = [level, '-w', '-I/usr/include/csmith', source, ...target.flags, '-o', file];
-  if (!existsSync(file)) outputOf(`${target.prefix}gcc`, args);
-  return file;
-}
-
-export function testCsmith(target: Target) {
-  const folder = scratchFolder();
-  const seeds: number[] = [];
-  /** Some csmith programs never end, so we count only those that qemu finishes. */
-  function seedNumber(index: number) {
-    for (let seed = (seeds.at(-1) ?? 0) + 1; seeds.length <= index; seed++) {
-      if (underQemu(target, compileCsmith(target, seed, '-O0', folder), QEMU_LIMIT_MS)) seeds.push(seed);
-    }
-    return seeds[index];
-  }
-  describe.each([...Array(CSMITH_SEEDS).keys()])(`${target.name}: csmith program %i`, (index) => {
-    test.each(LEVELS)('agrees with qemu and objdump at %s', async (level) => {
-      const file = compileCsmith(target, seedNumber(index), level, folder);
-      expectSameDisassembly(target, file);
-      // Every scheduler meets each program once, and the levels take turns.
-      const isDue = (_: string, at: number) => LEVELS[(at + index) % LEVELS.length] === level;
-      await expectSameAsQemu(target, file, folder, schedulerNames.filter(isDue));
-    });
-  });
 }
 
 export function testBundledPrograms(target: Target, programs = bundledPrograms) {

@@ -4,8 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { readExecutable } from '../../src/elf/executable.ts';
 import { findBlocks } from '../../src/rewrite/blocks.ts';
 import { outputOf, scratchFolder } from '../support/tools.ts';
-import { testBundledPrograms, testCsmith } from './agreement.ts';
+import { testBundledPrograms } from './agreement.ts';
 import { testCLibrary } from './c-library.ts';
+import { testCsmith } from './csmith.ts';
 import { mipseb, mipsel } from './targets/mips.ts';
 
 testBundledPrograms(mipsel);

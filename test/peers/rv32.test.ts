@@ -1,4 +1,5 @@
-import { testBundledPrograms, testCsmith } from './agreement.ts';
+import { testBundledPrograms } from './agreement.ts';
+import { testCsmith } from './csmith.ts';
 import { rv32 } from './targets/riscv.ts';
 
 testBundledPrograms(rv32);

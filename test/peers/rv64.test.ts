@@ -1,5 +1,6 @@
-import { testBundledPrograms, testCsmith } from './agreement.ts';
+import { testBundledPrograms } from './agreement.ts';
 import { testCLibrary } from './c-library.ts';
+import { testCsmith } from './csmith.ts';
 import { rv64 } from './targets/riscv.ts';
 
 testBundledPrograms(rv64);

@@ -4,9 +4,10 @@ import type { Executable } from '../../src/elf/executable.ts';
 import { chooseScheduler, reschedule, schedulerNames } from '../../src/rewrite/index.ts';
 import { costOf } from '../../src/study/cost/index.ts';
 import { rehearse } from '../../src/study/rehearsal.ts';
+import { Simulation } from '../../src/study/simulation.ts';
 import { machineOf } from '../support/simulate.ts';
 
-const PROFILED = 3_000_000;
+const PROFILED = 10_000_000;
 
 /** The searches get small budgets, and half of the schedulers rename. */
 const options: Record<string, Record<string, unknown>> = {
@@ -25,13 +26,16 @@ const confinedTo = (reached: Set<number>, scheduler: Scheduler): Scheduler => ({
       : { placed: piece.instructions.map((instruction) => ({ original: instruction, instruction })) },
 });
 
-export async function* everySchedule(executable: Executable, names = schedulerNames) {
+export async function* everySchedule(executable: Executable) {
   const machine = await machineOf('micronet');
   const aim = { target: machine.target, cost: costOf(machine, executable.isa) };
   const recording = rehearse(executable, ['test'], { limit: PROFILED });
-  const steps = [...new Set(recording.trace)].flatMap(recording.step);
-  const reached = new Set(steps.map(({ instruction }) => instruction.address));
-  for (const name of names) {
+  const whole = new Simulation({ executable, argv: ['test'] }, { seeds: [] });
+  await whole.run();
+  const reached = new Set(
+    whole.engine.blocks.all.flatMap((block) => block.instructions.map(({ address }) => address)),
+  );
+  for (const name of schedulerNames) {
     const chosen = await chooseScheduler(name, options[name] ?? {});
     const request = { ...chosen, ...aim, scheduler: confinedTo(reached, chosen.scheduler) };
     yield { name, ...reschedule(executable, request, chosen.scheduler.isGuided ? recording : undefined) };
