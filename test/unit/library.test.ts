@@ -1,0 +1,59 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import * as library from '../../src/index.ts';
+import { jsonOf } from '../support/cli.ts';
+import { writeIn } from '../support/sweeps.ts';
+import { outputOf, scratchFolder } from '../support/tools.ts';
+
+const { compare, fleet, network, reproduce, run, schedule, search, UserError } = library;
+const folder = scratchFolder();
+
+test('run gives what the command writes, and what the program prints', async () => {
+  let printed = '';
+  const options = { machine: 'examples/machine.yaml', set: { nAU: 3 }, seed: 5, seeds: 2, args: ['1'] };
+  const result = await run('sort@mips', { ...options, onOutput: (bytes) => (printed += bytes) });
+  expect(result).toEqual(jsonOf('run sort@mips -m examples/machine.yaml --set nAU=3 --seed 5 --seeds 2 -- 1'));
+  expect(printed).toContain('sort');
+});
+
+test('compare ranks the families in one technology unless it is given machines', async () => {
+  const { runs, comparisons } = await compare('crc', { maxInstructions: 100 });
+  expect(runs.map(({ machine }) => machine.technology)).toEqual(Array(6).fill('generic'));
+  expect(comparisons).toHaveLength(5);
+});
+
+test('schedule writes the bytes that it returns', async () => {
+  const output = join(folder, 'crc.elf');
+  const { bytes, coverage } = await schedule('crc', { scheduler: 'list', verify: true, args: ['1'], output });
+  expect(readFileSync(output).equals(bytes)).toBe(true);
+  expect(coverage.changed.blocks).toBeGreaterThan(0);
+});
+
+test('search gives a machine file with its best layout', async () => {
+  const { best, machineFile } = await search('crc', { count: 20 });
+  const { machine } = await run('crc', { machine: writeIn(folder, 'best.yaml', machineFile), maxInstructions: 1 });
+  expect(machine.parameters.layout).toBe(best.layout);
+});
+
+test('network, fleet and reproduce give their results', async () => {
+  expect(await network('examples/networks/drafting.net', { maxActions: 7 })).toMatchObject({ stop: 'limit', actions: 7 });
+  expect((await fleet('examples/fleet/vector-sum.fleet')).stop).toBe('finished');
+  expect((await reproduce('gilla')).rows[0].paper).toBe('gilla');
+});
+
+test.each([
+  [() => run('crc', { seds: 2 }), 'did you mean seeds?'],
+  [() => run('crc', { seeds: 0 }), 'seeds of run() must be no less than 1'],
+  [() => run('crc', { args: [1] }), 'args.0 of run() must be a string'],
+  [() => run({ program: 'crc' }), 'run() takes a name or a path'],
+  [() => compare('crc', { machine: 'strip' }), 'did you mean machines?'],
+  [() => library.sweep('study.yaml', {}), 'out of sweep() is missing'],
+])('%s is refused', async (call, message) => {
+  await expect(call()).rejects.toThrow(message);
+  await expect(call()).rejects.toBeInstanceOf(UserError);
+});
+
+test('the example script runs on the built library', () => {
+  expect(outputOf(process.execPath, ['examples/script.mjs'])).toMatch(/^2 units: [\d.]+ ns$.*units are enough$/ms);
+});
