@@ -4,9 +4,9 @@ import { spawnSync } from 'node:child_process';
 /** Background compilation is part of the cost, so everything gets one core where the system allows. */
 export const pinning = spawnSync('taskset', ['-c', '0', 'true']).status === 0 ? ['taskset', '-c', '0'] : [];
 
-const STOPPED_BY_LIMIT = 124;
+export const STOPPED_BY_LIMIT = 124;
 
-const REPORT_MEMORY = `data:text/javascript,
+export const REPORT_MEMORY = `data:text/javascript,
   import { writeSync } from 'node:fs';
   process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
 

@@ -7,6 +7,7 @@ import { pinning } from './measure.js';
 import { measureNetworks } from './networks.js';
 import { measureScheduling } from './scheduling.js';
 import { measureMemory, measureSamplingError, measureSpeed, measureStartUp } from './speed.js';
+import { measureManyPoints, measureWorkers } from './sweeps.js';
 import { usersProgram } from './workloads.js';
 
 /** Each prints a table, and says whether its targets hold. */
@@ -16,6 +17,8 @@ const sections = {
   'start-up': measureStartUp,
   networks: measureNetworks,
   scheduling: measureScheduling,
+  workers: measureWorkers,
+  'many-points': measureManyPoints,
 };
 
 const known = [...cases.map(({ name }) => name), ...Object.keys(sections)];
