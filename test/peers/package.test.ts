@@ -25,7 +25,7 @@ beforeAll(() => {
   unlinkSync(join(copy, 'node_modules'));
 });
 
-const STUDY = { programs: [{ path: 'crc@arm', args: [0] }], machines: ['keyring'] };
+const STUDY = { programs: [{ path: 'crc@arm', args: [1] }], machines: ['keyring'] };
 
 function expectToWork(command: string, cwd: string) {
   expect(outputOf(command, ['run', 'intmm', '--', '1'], { cwd })).toContain('intmm');

@@ -14,7 +14,7 @@ const PROGRAM = '$(x); y';
 writeIn(folder, 'holding.mjs', HOLDING_SCHEDULER);
 copyFileSync('programs/bin/sort.rv32.elf', join(folder, PROGRAM));
 const study = writeIn(folder, 'study.yaml', {
-  programs: ['crc', PROGRAM].map((path) => ({ path, args: [0] })),
+  programs: ['crc', PROGRAM].map((path) => ({ path, args: [1] })),
   schedulers: ['none', 'holding.mjs'],
   seeds: 2,
   vary: { nAU: [1, 2] },
