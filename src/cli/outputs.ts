@@ -1,4 +1,5 @@
 /** Result files, and the exit status. */
+import { devNull } from 'node:os';
 import { resolve } from 'node:path';
 import type { RunResult } from '../study/result.ts';
 import { UserError } from '../support/errors.ts';
@@ -10,7 +11,7 @@ export const STANDARD_OUTPUT = '-';
 export const Status = { limit: 124, error: 125, interrupt: 130, closedPipe: 141 };
 
 export function checkOutputs(outputs: readonly (string | undefined)[], inputs: readonly string[]): void {
-  const named = outputs.filter((path) => path !== undefined);
+  const named = outputs.filter((path): path is string => path !== undefined && path !== devNull);
   const shared = named.find((path, index) => named.findIndex((it) => resolve(it) === resolve(path)) < index);
   if (shared !== undefined) throw new UserError(`two outputs go to ${shared}: each needs its own file`);
   for (const path of named) if (path !== STANDARD_OUTPUT) checkWritable(path, inputs);
