@@ -12,9 +12,9 @@ const folder = scratchFolder();
 test('run gives what the command writes, and what the program prints', async () => {
   let printed = '';
   const options = { machine: 'examples/machine.yaml', set: { nAU: 3 }, seed: 5, seeds: 2, args: ['1'] };
-  const result = await run('sort@mips', { ...options, onOutput: (bytes) => (printed += bytes) });
-  expect(result).toEqual(jsonOf('run sort@mips -m examples/machine.yaml --set nAU=3 --seed 5 --seeds 2 -- 1'));
-  expect(printed).toContain('sort');
+  const result = await run('crc@mips', { ...options, onOutput: (bytes) => (printed += bytes) });
+  expect(result).toEqual(jsonOf('run crc@mips -m examples/machine.yaml --set nAU=3 --seed 5 --seeds 2 -- 1'));
+  expect(printed).toContain('crc');
 });
 
 test('compare ranks the families in one technology unless it is given machines', async () => {

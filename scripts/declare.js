@@ -1,0 +1,16 @@
+// Writes the library's type declarations, as one file. It is slow, so the build leaves it to packing.
+import { writeFileSync } from 'node:fs';
+import { generateDtsBundle } from 'dts-bundle-generator';
+
+// npm prepares a git dependency as it does a checkout whose own dependencies it has just installed. Only the
+// place where it was started tells them apart.
+const { npm_command: command, INIT_CWD: startedIn } = process.env;
+const isOwnInstall = ['install', 'ci'].includes(command) && startedIn === process.cwd();
+
+if (!isOwnInstall) {
+  const [declarations] = generateDtsBundle(
+    [{ filePath: 'src/index.ts', output: { noBanner: true, exportReferencedTypes: false } }],
+    { preferredConfigPath: 'scripts/tsconfig.json' },
+  );
+  writeFileSync('dist/index.d.ts', declarations);
+}
