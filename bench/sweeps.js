@@ -30,12 +30,28 @@ function timeSweep(study, jobs) {
   try {
     const path = join(folder, 'study.json');
     writeFileSync(path, JSON.stringify(study));
-    const words = ['--import', REPORT_MEMORY, 'dist/unclocked.js', 'sweep', path, '--out', folder, `--jobs=${jobs}`];
+    const words = [
+      '--import',
+      REPORT_MEMORY,
+      'dist/unclocked.js',
+      'sweep',
+      path,
+      '--out',
+      folder,
+      `--jobs=${jobs}`,
+    ];
     const started = performance.now();
-    const { status, output } = spawnSync(process.execPath, words, { stdio: Array(4).fill('pipe'), encoding: 'utf8' });
+    const { status, output } = spawnSync(process.execPath, words, {
+      stdio: Array(4).fill('pipe'),
+      encoding: 'utf8',
+    });
     const seconds = (performance.now() - started) / 1000;
     if (status !== STOPPED_BY_LIMIT) throw new Error(`the sweep failed: ${output[2]}`);
-    return { seconds, megabytes: Number(output[3]) / 1024, report: statSync(join(folder, 'report.html')).size / 2 ** 20 };
+    return {
+      seconds,
+      megabytes: Number(output[3]) / 1024,
+      report: statSync(join(folder, 'report.html')).size / 2 ** 20,
+    };
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -5,12 +5,14 @@ export { compare, run, type CompareOptions, type RunOptions } from './library/ru
 export { schedule, type ScheduleOptions, type ScheduleResult } from './library/schedule.ts';
 export { search, type SearchOptions, type SearchResult } from './library/search.ts';
 export { sweep } from './library/sweep.ts';
+export { view, type ViewOptions } from './library/view.ts';
 export { UserError } from './support/errors.ts';
 
 export type { NetworkResult } from './circuits/network/result.ts';
 export type { FleetResult } from './study/fleet.ts';
 export type { CompareResult, RunResult } from './study/result.ts';
 export type { SweepOptions } from './study/sweep/index.ts';
+export type { Timeline } from './study/view/timeline.ts';
 
 // For a machine or a heuristic of your own.
 export type { Graph, Node as GraphNode } from '../scheduler/graph.ts';

@@ -1,15 +1,13 @@
-import { extname } from 'node:path';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import uniq from 'lodash/uniq.js';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { printable } from '../report/format.ts';
-import type { Provenance } from '../report/html/page.ts';
+import { parametersOf, schedulersShown, writerFor } from '../report/timeline/formats.ts';
 import { loadProgram } from '../study/program.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
 import { DEFAULT_COUNT, MOST_COUNT } from '../study/view/limits.ts';
 import type { Timeline } from '../study/view/timeline.ts';
-import { UserError } from '../support/errors.ts';
 import { replayingTerminals } from './compare.ts';
 import {
   machineInputs,
@@ -34,30 +32,12 @@ interface Flags extends RunFlags {
 
 const PIPED_WIDTH = 132;
 
-/** The original comes first, and the scheduled version last. */
-type Writer = (timelines: readonly Timeline[], parameters: Provenance['parameters']) => Promise<string>;
-
-const writers: Readonly<Record<string, Writer>> = {
-  '.html': async (timelines, parameters) =>
-    (await import('../report/html/timeline.ts')).timelinePage(timelines, process.argv.slice(2), parameters),
-  '.kanata': async (timelines) => (await import('../report/timeline/kanata.ts')).kanataLog(timelines.at(-1)!),
-  '.json': async (timelines) => (await import('../report/timeline/perfetto.ts')).perfettoTrace(timelines),
-};
-
-function writerFor(path: string): Writer {
-  const writer: Writer | undefined = writers[extname(path).toLowerCase()];
-  if (writer) return writer;
-  throw new UserError(
-    `cannot tell which format ${path} is to have: end it in one of ${Object.keys(writers).join(', ')}`,
-  );
-}
-
 async function view(name: string, flags: Flags, args: readonly string[]): Promise<void> {
   const { from, skip, count, seed, output } = flags;
   const writer = output === undefined ? undefined : writerFor(output);
   const program = loadProgram(name, flags);
   const [machine] = await machinesFor([flags.machine], flags);
-  const names = writer === writers['.kanata'] ? [flags.scheduler] : uniq([NO_SCHEDULER, flags.scheduler]);
+  const names = schedulersShown(flags.scheduler, writer);
   const schedulers = chooseSchedulers(names, await schedulerOptions(flags));
   checkOutputs([output], [program.path, ...machineInputs([flags.machine], flags)]);
 
@@ -72,11 +52,7 @@ async function view(name: string, flags: Flags, args: readonly string[]): Promis
   clearProgress();
 
   if (writer) {
-    const parameters = {
-      Program: { sha256: program.sha256 },
-      [`Machine ${machine!.name}`]: machine!.parameters,
-    };
-    writeOutput(output!, await writer(timelines, parameters));
+    writeOutput(output!, await writer(timelines, process.argv.slice(2), parametersOf(program, machine!)));
   } else {
     const { timelineText } = await import('../report/timeline/text.ts');
     const width = (isatty(STDOUT) && process.stdout.columns) || PIPED_WIDTH;

@@ -63,7 +63,8 @@ interface Setting {
 /** Times are 31-bit, so work may not pile up for ever: only this many of every delay, laid end to end. */
 const LONGEST_BACKLOG = 32;
 
-const horizonOf = ({ delays }: Setting): number => LONGEST_BACKLOG * sumOfLongest([...delays.values()]);
+const horizonOf = ({ delays }: Setting): number =>
+  Math.min(2 ** 30, LONGEST_BACKLOG * sumOfLongest([...delays.values()]));
 
 function ruleOf(setting: Setting, algebra: Algebra<Quantity>): Rule<MachineOperation, Quantity> {
   const { constant, plus, minus, max, min, less, equal, choose } = algebra;

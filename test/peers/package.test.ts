@@ -15,11 +15,27 @@ const install = (cwd: string, ...words: string[]) =>
   outputOf('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...words], { cwd });
 
 beforeAll(() => {
-  const sources = ['isa', 'scheduler', 'src', 'scripts', 'package.json', 'package-lock.json', 'tsconfig.json'];
+  const sources = [
+    'isa',
+    'scheduler',
+    'src',
+    'scripts',
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+  ];
   for (const path of [...sources, '.gitignore', ...files.filter((it) => it !== 'dist')])
     cpSync(path, join(copy, path), { recursive: true });
-  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', '-c', 'commit.gpgsign=false'];
-  for (const words of [['init'], ['add', '.'], [...author, 'commit', '-m', 'Copy']]) outputOf('git', words, { cwd: copy });
+  const author = [
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.invalid',
+    '-c',
+    'commit.gpgsign=false',
+  ];
+  for (const words of [['init'], ['add', '.'], [...author, 'commit', '-m', 'Copy']])
+    outputOf('git', words, { cwd: copy });
   symlinkSync(resolve('node_modules'), join(copy, 'node_modules'));
   outputOf('npm', ['pack', '--pack-destination', folder], { cwd: copy });
   unlinkSync(join(copy, 'node_modules'));
@@ -50,7 +66,8 @@ test.each([
   install(cwd, source);
   expectToWork(join(cwd, 'node_modules/.bin/unclocked'), cwd);
 
-  const script = "import { sweep } from 'unclocked'; console.log((await sweep('study.yaml', { out: 'again' })).runs[0].stop)";
+  const script =
+    "import { sweep } from 'unclocked'; console.log((await sweep('study.yaml', { out: 'again' })).runs[0].stop)";
   expect(outputOf(process.execPath, ['--input-type=module', '--eval', script], { cwd })).toBe('exit\n');
 
   writeIn(cwd, 'typed.ts', TYPED);

@@ -61,9 +61,19 @@ export class Cluster {
     for (const name of ['state', 'spool']) mkdirSync(join(folder, name));
     writeFileSync(this.env.SLURM_CONF, configuration(folder, await freePorts(2), host, userInfo().username));
     writeFileSync(join(folder, 'munge.key'), randomBytes(128), { mode: 0o600 });
-    const files = Object.entries({ socket: 'socket', 'key-file': 'key', 'pid-file': 'pid', 'seed-file': 'seed' });
+    const files = Object.entries({
+      socket: 'socket',
+      'key-file': 'key',
+      'pid-file': 'pid',
+      'seed-file': 'seed',
+    });
     // Without --force it wants a socket that every user can reach.
-    this.launch('munged', '--foreground', '--force', ...files.map(([flag, name]) => `--${flag}=${folder}/munge.${name}`));
+    this.launch(
+      'munged',
+      '--foreground',
+      '--force',
+      ...files.map(([flag, name]) => `--${flag}=${folder}/munge.${name}`),
+    );
     await until(() => existsSync(join(folder, 'munge.socket')));
     this.launch('slurmctld', '-D');
     this.launch('slurmd', '-D', '-N', host);

@@ -17,7 +17,9 @@ export function writeIn(folder: string, name: string, contents: unknown) {
 export const csvIn = (out: string) => readFileSync(join(out, 'results.csv'), 'utf8');
 
 export const storedIn = (out: string) =>
-  existsSync(join(out, 'points')) ? readdirSync(join(out, 'points')).filter((name) => name.endsWith('.json')) : [];
+  existsSync(join(out, 'points'))
+    ? readdirSync(join(out, 'points')).filter((name) => name.endsWith('.json'))
+    : [];
 
 export function startSweep(words: string[], env = {}) {
   const child = spawn(process.execPath, [COMMAND, 'sweep', ...words], { env: { ...process.env, ...env } });

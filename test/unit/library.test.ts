@@ -6,7 +6,7 @@ import { jsonOf } from '../support/cli.ts';
 import { writeIn } from '../support/sweeps.ts';
 import { outputOf, scratchFolder } from '../support/tools.ts';
 
-const { compare, fleet, network, reproduce, run, schedule, search, UserError } = library;
+const { compare, fleet, network, reproduce, run, schedule, search, UserError, view } = library;
 const folder = scratchFolder();
 
 test('run gives what the command writes, and what the program prints', async () => {
@@ -32,12 +32,36 @@ test('schedule writes the bytes that it returns', async () => {
 
 test('search gives a machine file with its best layout', async () => {
   const { best, machineFile } = await search('crc', { count: 20 });
-  const { machine } = await run('crc', { machine: writeIn(folder, 'best.yaml', machineFile), maxInstructions: 1 });
+  const { machine } = await run('crc', {
+    machine: writeIn(folder, 'best.yaml', machineFile),
+    maxInstructions: 1,
+  });
   expect(machine.parameters.layout).toBe(best.layout);
 });
 
+test("view shows a user's own machine, with and without a scheduler", async () => {
+  const output = join(folder, 'window.json');
+  const timelines = await view('crc', {
+    machine: 'examples/scoreboard.mjs',
+    scheduler: 'list',
+    count: 30,
+    output,
+  });
+  expect(timelines.map(({ scheduler, rows }) => [scheduler, rows.length])).toEqual([
+    ['none', 30],
+    ['list', 30],
+  ]);
+  expect(
+    timelines[0].rows.flatMap(({ stages, waits }) => [...stages, ...waits]).map(({ name }) => name),
+  ).toContain('data');
+  expect(readFileSync(output, 'utf8')).toContain('traceEvents');
+});
+
 test('network, fleet and reproduce give their results', async () => {
-  expect(await network('examples/networks/drafting.net', { maxActions: 7 })).toMatchObject({ stop: 'limit', actions: 7 });
+  expect(await network('examples/networks/drafting.net', { maxActions: 7 })).toMatchObject({
+    stop: 'limit',
+    actions: 7,
+  });
   expect((await fleet('examples/fleet/vector-sum.fleet')).stop).toBe('finished');
   expect((await reproduce('gilla')).rows[0].paper).toBe('gilla');
 });
@@ -55,5 +79,7 @@ test.each([
 });
 
 test('the example script runs on the built library', () => {
-  expect(outputOf(process.execPath, ['examples/script.mjs'])).toMatch(/^2 units: [\d.]+ ns$.*units are enough$/ms);
+  expect(outputOf(process.execPath, ['examples/script.mjs'])).toMatch(
+    /^2 units: [\d.]+ ns$.*units are enough$/ms,
+  );
 });

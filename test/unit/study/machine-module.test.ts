@@ -17,19 +17,24 @@ const STEADY = `rule({ cause, plus, now, draw }) {
 }`;
 
 test('a machine that takes one delay for each instruction takes their product', async () => {
-  const machine = moduleOf(`{ unit: 'gd', delays: { step: 2 }, technology: ({ add }) => ({ step: add }), ${STEADY} }`);
+  const machine = moduleOf(
+    `{ unit: 'gd', delays: { step: 2 }, technology: ({ add }) => ({ step: add }), ${STEADY} }`,
+  );
   const timeWith = async (options) => (await run('crc', { ...short, machine, ...options })).time;
   expect(await timeWith({})).toMatchObject({ unit: 'gd', mean: 40_000 });
   expect((await timeWith({ set: { step: 0.5 } })).mean).toBe(10_000);
   expect((await timeWith({ technology: 'generic' })).mean).toBe(18 * 20_000);
 });
 
-test.each([{}, { simple: 3, units: 3 }])('every runner gives the example the same times, with %j', async (set) => {
-  const options = { ...short, machine: EXAMPLE, seeds: 3, set };
-  const result = await run('intmm', options);
-  expect(result).toEqual(await run('intmm', { ...options, runner: 'direct' }));
-  expect(sum(Object.values(result.causes))).toBeCloseTo(result.time.mean);
-});
+test.each([{}, { simple: 3, units: 3 }])(
+  'every runner gives the example the same times, with %j',
+  async (set) => {
+    const options = { ...short, machine: EXAMPLE, seeds: 3, set };
+    const result = await run('intmm', options);
+    expect(result).toEqual(await run('intmm', { ...options, runner: 'direct' }));
+    expect(sum(Object.values(result.causes))).toBeCloseTo(result.time.mean);
+  },
+);
 
 test('work that piles up without end is all counted, past 31 bits of ticks', async () => {
   const machine = moduleOf(`{ delays: { work: 500 }, rule({ time, plus, draw }) {
@@ -41,7 +46,10 @@ test('work that piles up without end is all counted, past 31 bits of ticks', asy
 
 test('a machine file can extend a module, and the two are compared seed by seed', async () => {
   copyFileSync(EXAMPLE, join(folder, 'scoreboard.mjs'));
-  const machines = [join(folder, 'scoreboard.mjs'), writeIn(folder, 'narrow.yaml', 'extends: scoreboard.mjs\nunits: 1')];
+  const machines = [
+    join(folder, 'scoreboard.mjs'),
+    writeIn(folder, 'narrow.yaml', 'extends: scoreboard.mjs\nunits: 1'),
+  ];
   const [{ speedup, paired }] = (await compare('intmm', { ...short, machines, seeds: 2 })).comparisons;
   expect([speedup < 1, paired]).toEqual([true, true]);
 });

@@ -24,7 +24,9 @@ beforeAll(() => sweep(study, { out: alone, jobs: 1 }));
 
 test('a point has the result and the speed-up that compare gives it', async () => {
   const options = { machines: ['micronet'], schedulers: ['none', holding], seeds: 2, maxInstructions: 300 };
-  const { runs, comparisons } = JSON.parse(JSON.stringify(await compare('crc', { ...options, set: { nAU: 2 } })));
+  const { runs, comparisons } = JSON.parse(
+    JSON.stringify(await compare('crc', { ...options, set: { nAU: 2 } })),
+  );
   const swept = resultsIn(alone);
   expect(swept.runs[3]).toEqual({ ...runs[1], scheduler: 'holding.mjs', varied: { nAU: 2 } });
   expect(swept.comparisons[1]).toEqual({ ...comparisons[0], run: 3, baseline: 2 });
@@ -38,7 +40,9 @@ test('a killed sweep resumes, even beside another on the same folder, and gives 
   await ended;
   expect(existsSync(join(out, 'results.csv'))).toBe(false);
 
-  const both = await Promise.all([1, 2].map((jobs) => startSweep([study, '--out', out, `--jobs=${jobs}`]).ended));
+  const both = await Promise.all(
+    [1, 2].map((jobs) => startSweep([study, '--out', out, `--jobs=${jobs}`]).ended),
+  );
   expect(both.map(({ status }) => status)).toEqual([124, 124]);
   expect(both.map(({ stderr }) => stderr).join()).toContain('2 of 4 points to run');
   expect(csvIn(out)).toBe(csvIn(alone));
@@ -57,10 +61,22 @@ test('an extended study runs only what is new, and what was damaged', async () =
 });
 
 test('a point that throws or kills its thread is recorded, and the rest go on', () => {
-  const rule = "({ parameters: { fate } }) => () => fate === 'throw' ? null.x : fate === 'exit' && process.exit(3)";
+  const rule =
+    "({ parameters: { fate } }) => () => fate === 'throw' ? null.x : fate === 'exit' && process.exit(3)";
   writeIn(folder, 'frail.mjs', `export default { delays: {}, parameters: { fate: '' }, rule: ${rule} };`);
-  const frail = { programs: ['crc'], machines: ['frail.mjs'], maxInstructions: 9, vary: { fate: ['exit', 'throw', 'live'] } };
-  const { status, stdout, stderr } = unclocked(['sweep', writeIn(folder, 'frail.yaml', frail), '--out', at('frail'), '--jobs=1']);
+  const frail = {
+    programs: ['crc'],
+    machines: ['frail.mjs'],
+    maxInstructions: 9,
+    vary: { fate: ['exit', 'throw', 'live'] },
+  };
+  const { status, stdout, stderr } = unclocked([
+    'sweep',
+    writeIn(folder, 'frail.yaml', frail),
+    '--out',
+    at('frail'),
+    '--jobs=1',
+  ]);
   expect(resultsIn(at('frail')).runs).toMatchObject([
     { stop: 'error', error: expect.stringContaining('its thread died') },
     { stop: 'error', error: expect.stringContaining('frail.mjs failed') },
@@ -76,7 +92,9 @@ test('names stay plain text in the table and the CSV', async () => {
   const odd = writeIn(folder, 'odd.yaml', { programs: names, machines: ['none'], maxInstructions: 1 });
   await sweep(odd, { out: at('odd'), jobs: 1 });
   expect(csvIn(at('odd'))).toContain("\n'=cmd(),");
-  expect(readFileSync(at('odd/table.tex'), 'utf8')).toMatch(/\na\\_b\\% & none .*\n\{\[\}\\\$\(x\); y\] & none/);
+  expect(readFileSync(at('odd/table.tex'), 'utf8')).toMatch(
+    /\na\\_b\\% & none .*\n\{\[\}\\\$\(x\); y\] & none/,
+  );
 });
 
 test('a write that fails ends the sweep, and loses no earlier result', () => {
@@ -84,7 +102,9 @@ test('a write that fails ends the sweep, and loses no earlier result', () => {
   cpSync(alone, out, { recursive: true });
   rmSync(join(out, 'points', storedIn(out)[0]));
   const words = [process.execPath, COMMAND, 'sweep', study, '--out', out];
-  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 1; exec "$@"', 'sh', ...words], { encoding: 'utf8' });
+  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 1; exec "$@"', 'sh', ...words], {
+    encoding: 'utf8',
+  });
   expect([status, stderr]).toEqual([125, expect.stringContaining(`cannot write ${out}`)]);
   expect([storedIn(out).length, csvIn(out)]).toEqual([3, csvIn(alone)]);
 });
@@ -92,7 +112,9 @@ test('a write that fails ends the sweep, and loses no earlier result', () => {
 test('a folder that cannot be used is refused before anything runs', async () => {
   writeIn(folder, 'newer/points/version', '2\n');
   writeIn(folder, 'blocked/results.csv/file', '');
-  await expect(sweep(study, { out: join(study, 'out') })).rejects.toThrow('a part of the path is not a folder');
+  await expect(sweep(study, { out: join(study, 'out') })).rejects.toThrow(
+    'a part of the path is not a folder',
+  );
   await expect(sweep(study, { out: at('newer') })).rejects.toThrow('holds a sweep of version 2');
   await expect(sweep(study, { out: at('blocked') })).rejects.toThrow('results.csv: it is a folder');
   expect(storedIn(at('blocked'))).toEqual([]);
@@ -101,5 +123,7 @@ test('a folder that cannot be used is refused before anything runs', async () =>
 test('a signal stops a sweep', async () => {
   const stopping = new AbortController();
   const onNote = () => void setTimeout(() => stopping.abort());
-  await expect(sweep(study, { out: at('stopped'), jobs: 1, signal: stopping.signal, onNote })).rejects.toThrow('aborted');
+  await expect(
+    sweep(study, { out: at('stopped'), jobs: 1, signal: stopping.signal, onNote }),
+  ).rejects.toThrow('aborted');
 });

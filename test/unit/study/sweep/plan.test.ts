@@ -10,18 +10,26 @@ import { scratchFolder } from '../../../support/tools.ts';
 const folder = scratchFolder();
 const plan = async (study) => planOf(await readStudy(writeIn(folder, 'study.yaml', study)));
 const labels = ({ points }) =>
-  points.map(({ heading }) => [heading.machine.name, ...Object.values(heading.varied), heading.scheduler].join(' '));
+  points.map(({ heading }) =>
+    [heading.machine.name, ...Object.values(heading.varied), heading.scheduler].join(' '),
+  );
 
 describe('a mistake is reported with its line', () => {
   test.each([
     ['programs: [crc]\nshedulers: [ptd]', ':2: unknown key shedulers: did you mean schedulers?'],
     ['programs:\n  - crc\n  - intm', ':3: intm is neither a file nor a bundled program: did you mean intmm?'],
     ['programs:\n  - path: crc\n    arg: [1]', ':3: unknown key arg: did you mean args?'],
-    ['programs: [crc]\nmachines:\n  - strip\n  - keyrng', ':4: unknown machine keyrng: did you mean keyring?'],
+    [
+      'programs: [crc]\nmachines:\n  - strip\n  - keyrng',
+      ':4: unknown machine keyrng: did you mean keyring?',
+    ],
     ['programs: [crc]\nschedulers: [none, guidd]', ':2: unknown scheduler guidd: did you mean guided?'],
     ['programs: [crc]\ntechnology: generik', ':2: unknown technology generik: did you mean generic?'],
     ['programs: [crc]\nvary:\n  pMis: [0]', ':3: unknown parameter pMis for micronet: did you mean pMiss?'],
-    ['programs: [crc]\nvary:\n  nAU:\n    - 1\n    - 0', ':5: parameter nAU of micronet:sotelo must be no less than 1'],
+    [
+      'programs: [crc]\nvary:\n  nAU:\n    - 1\n    - 0',
+      ':5: parameter nAU of micronet:sotelo must be no less than 1',
+    ],
     ['programs: [crc]\nvary:\n  nAU: []', ':3: nAU has nothing in its list'],
     ['programs: [crc]\nvary:\n  nAU: [1, 2, 1]', ':3: nAU has 1 twice'],
     ['programs: [crc]\nseeds: [1, 2]', ':2: parameter seeds of the study must be'],
@@ -39,8 +47,13 @@ test('a study that is too large is refused before its points are made', async ()
 });
 
 test('arguments stay as they were written', async () => {
-  const { points } = await plan('programs:\n- {path: crc, args: [007, 1.50, "0x10", no, ""]}\n- {path: crc, args: -n 2}');
-  expect(points.map(({ heading }) => heading.program.args)).toEqual([['007', '1.50', '0x10', 'no', ''], ['-n', '2']]);
+  const { points } = await plan(
+    'programs:\n- {path: crc, args: [007, 1.50, "0x10", no, ""]}\n- {path: crc, args: -n 2}',
+  );
+  expect(points.map(({ heading }) => heading.program.args)).toEqual([
+    ['007', '1.50', '0x10', 'no', ''],
+    ['-n', '2'],
+  ]);
 });
 
 test('a study from Windows, with single values for lists, means the same', async () => {
@@ -66,7 +79,9 @@ describe('baselines', () => {
   });
 
   test('a machine without the parameter is run once, and serves every value', async () => {
-    expect(await pairs({ machines: ['strip', 'micronet'], technology: 'generic', vary: { nAU: [1, 2] } })).toEqual({
+    expect(
+      await pairs({ machines: ['strip', 'micronet'], technology: 'generic', vary: { nAU: [1, 2] } }),
+    ).toEqual({
       'strip:strip none': 'strip:strip none',
       'micronet:sotelo 1 none': 'strip:strip none',
       'micronet:sotelo 2 none': 'strip:strip none',
@@ -74,7 +89,9 @@ describe('baselines', () => {
   });
 
   test('machines of different technologies are not ranked', async () => {
-    expect((await pairs({ machines: ['strip', 'micronet'] }))['micronet:sotelo none']).toBe('micronet:sotelo none');
+    expect((await pairs({ machines: ['strip', 'micronet'] }))['micronet:sotelo none']).toBe(
+      'micronet:sotelo none',
+    );
   });
 });
 
@@ -113,5 +130,6 @@ test('batches hold one program and scheduler each, and leave no worker idle', as
   const sizes = (workers) => batchesOf(points, workers).map(({ length }) => length);
   expect(sizes(1)).toEqual([4, 4, 4, 4]);
   expect(sizes(16)).toEqual(Array(16).fill(1));
-  for (const batch of batchesOf(points, 1)) expect(new Set(batch.map(({ recipe }) => recipe.program)).size).toBe(1);
+  for (const batch of batchesOf(points, 1))
+    expect(new Set(batch.map(({ recipe }) => recipe.program)).size).toBe(1);
 });

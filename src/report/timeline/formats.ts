@@ -1,0 +1,40 @@
+/** The files that a view can be written as. */
+import { extname } from 'node:path';
+import uniq from 'lodash/uniq.js';
+import type { Machine } from '../../study/machine.ts';
+import type { Program } from '../../study/program.ts';
+import { NO_SCHEDULER } from '../../study/schedule.ts';
+import type { Timeline } from '../../study/view/timeline.ts';
+import { UserError } from '../../support/errors.ts';
+import type { Provenance } from '../html/page.ts';
+
+/** The original comes first, and the scheduled version last. */
+type Writer = (
+  timelines: readonly Timeline[],
+  command: readonly string[],
+  parameters: Provenance['parameters'],
+) => Promise<string>;
+
+const writers: Readonly<Record<string, Writer>> = {
+  '.html': async (timelines, command, parameters) =>
+    (await import('../html/timeline.ts')).timelinePage(timelines, command, parameters),
+  '.kanata': async (timelines) => (await import('./kanata.ts')).kanataLog(timelines.at(-1)!),
+  '.json': async (timelines) => (await import('./perfetto.ts')).perfettoTrace(timelines),
+};
+
+export function writerFor(path: string): Writer {
+  const writer: Writer | undefined = writers[extname(path).toLowerCase()];
+  if (writer) return writer;
+  throw new UserError(
+    `cannot tell which format ${path} is to have: end it in one of ${Object.keys(writers).join(', ')}`,
+  );
+}
+
+/** Konata shows one run to a file. */
+export const schedulersShown = (scheduler: string, writer?: Writer): string[] =>
+  writer === writers['.kanata'] ? [scheduler] : uniq([NO_SCHEDULER, scheduler]);
+
+export const parametersOf = (program: Program, machine: Machine): Provenance['parameters'] => ({
+  Program: { sha256: program.sha256 },
+  [`Machine ${machine.name}`]: machine.parameters,
+});
