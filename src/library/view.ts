@@ -1,4 +1,5 @@
 import omit from 'lodash/omit.js';
+import pick from 'lodash/pick.js';
 import * as z from 'zod';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { parametersOf, schedulersShown, writerFor } from '../report/timeline/formats.ts';
@@ -41,7 +42,7 @@ export async function view(name: string, given: ViewOptions = {}): Promise<Timel
   const timelines: Timeline[] = [];
   for (const scheduler of chooseSchedulers(schedulersShown(schedulerName), options.schedulerSet ?? {}))
     timelines.push(
-      await viewPoint({ program, machine, scheduler }, { ...options, ...pointOptions(options) }),
+      await viewPoint({ program, machine, scheduler }, { ...pointOptions(options), ...pick(options, 'from', 'skip', 'count', 'seed') }),
     );
   if (writer) writeWhole(output!, await writer(timelines, ['view', name], parametersOf(program, machine!)));
   return timelines;

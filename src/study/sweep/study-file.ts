@@ -140,10 +140,9 @@ export async function readStudy(path: string): Promise<Study> {
 
   const settings = Object.keys(runSchema.shape);
   const fields = root.fields(['version', 'programs', 'machines', 'schedulers', 'vary', ...settings]);
-  const changes = settings.flatMap((key): Change[] => {
-    const { value = null, place } = fields[key] ?? {};
-    return value === null ? [] : [{ key, value, place }];
-  });
+  const changes = settings.flatMap((key): Change[] =>
+    fields[key] ? [{ key, value: fields[key].value, place: fields[key].place }] : [],
+  );
   const { technology, seed, seeds, ...others } = runSchema.parse(
     applyChanges(runSchema, {}, changes, 'the study'),
   );

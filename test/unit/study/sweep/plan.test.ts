@@ -35,6 +35,7 @@ describe('a mistake is reported with its line', () => {
     ['programs: [crc]\nseeds: [1, 2]', ':2: parameter seeds of the study must be'],
     ['programs: [crc]\nschedulers: [./absent.mjs]', ':2: cannot read'],
     ['version: 2\nnovelty: 1', ':1: this Unclocked reads studies of version 1, not 2'],
+    ['programs: [crc]\nseeds:', ':2: parameter seeds of the study must be'],
     ['machines: [strip]', ':1: a study needs programs'],
     ['', ':1: a study must have keys'],
   ])('%j', (study, message) => expect(plan(study)).rejects.toThrow(`study.yaml${message}`));
