@@ -58,7 +58,7 @@ function curvesOver(
       }));
     });
     const notes = [
-      points.some(({ ci95 }) => ci95) ? ' Bars are 95% intervals.' : '',
+      points.some(({ ci95 }) => ci95) ? ' Error bars are 95% intervals.' : '',
       places.flat().some((here) => here.length > 1)
         ? ` Points are geometric means over ${grouping.over}, without intervals.`
         : '',

@@ -20,7 +20,7 @@ function speedupChart(id: string, caption: string, rows: readonly (Measure & { l
       )
     : rows;
   const notes = [
-    shown.some(({ ci95 }) => ci95) ? ' Bars are 95% intervals.' : '',
+    shown.some(({ ci95 }) => ci95) ? ' Error bars are 95% intervals.' : '',
     thinningNote(rows.length, MOST_ROWS, 'speed-ups'),
     isLong ? ' They run from the greatest to the least.' : '',
   ];

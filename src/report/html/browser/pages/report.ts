@@ -106,7 +106,12 @@ function curves({ xLabel, yLabel, series, points }: Curves): Figure {
   const at = { x: 'x', y: 'value' };
   return {
     series,
-    marginLeft: 90,
+    marginLeft:
+      70 +
+      LETTER_WIDTH *
+        Math.max(
+          ...points.map(({ value }) => value.toLocaleString('en', { maximumFractionDigits: 0 }).length),
+        ),
     x: { ...axis(xLabel), inset: 16, ...scale },
     y: { ...axis(yLabel), grid: true, nice: true, type: spansWidely(points.map(low)) ? 'log' : 'linear' },
     marks: [

@@ -10,7 +10,7 @@ export interface Frame {
   length: number;
 }
 
-export const MARGIN = { left: 215, right: 12 };
+export const MARGIN = { left: 215, right: 36 };
 export const LETTER_WIDTH = 6.5;
 
 export function domainOf({ rows }: Timeline, { row, offset, length }: Frame): [from: number, to: number] {
