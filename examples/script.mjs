@@ -3,7 +3,7 @@ import { run } from 'unclocked';
 
 const times = new Map();
 for (const units of [2, 3, 6]) {
-  const { time } = await run('sort', { machine: 'keyring', set: { units }, args: ['1'] });
+  const { time } = await run('sort', { machine: 'keyring', set: { units, alpha: 6 / units }, args: ['1'] });
   times.set(units, time.mean);
   console.log(`${units} units: ${time.mean} ${time.unit}`);
 }

@@ -1,6 +1,7 @@
 import { isatty } from 'node:tty';
+import type { SingleBar } from 'cli-progress';
 import type { Command } from 'commander';
-import uniq from 'lodash/uniq.js';
+import { notesIn } from '../report/compare.ts';
 import { printable } from '../report/format.ts';
 import type { RunResult } from '../study/result.ts';
 import { wholeNumber } from './options.ts';
@@ -27,23 +28,29 @@ function tellSome(remarks: readonly string[]): void {
   if (remarks.length > MOST_REMARKS) tell(`and ${remarks.length - MOST_REMARKS} more, in results.json`);
 }
 
-async function sweepStudy(path: string, flags: Flags, sbatch: readonly string[]): Promise<void> {
-  const [{ sweep, sweepFiles }, { default: progress }] = await Promise.all([
-    import('../library/sweep.ts'),
-    import('cli-progress'),
-  ]);
-  // It draws only on a terminal. With line wrapping left on, a killed sweep leaves the terminal as it was.
-  const bar = new progress.SingleBar(
+/** It draws only on a terminal. With line wrapping left on, a killed sweep leaves the terminal as it was. */
+async function progressBar(): Promise<SingleBar> {
+  const { default: progress } = await import('cli-progress');
+  return new progress.SingleBar(
     {
-      format: '{bar} {value} of {total} points, {eta_formatted} left',
+      format: (style, state) =>
+        `${progress.Format.BarFormat(state.progress, style)} ${state.value} of ${state.total} points` +
+        (state.value > 0 && Number.isFinite(state.eta)
+          ? `, ${progress.Format.TimeFormat(state.eta, style, 1)} left`
+          : ''),
       etaBuffer: 200,
       linewrap: true,
       clearOnComplete: true,
     },
     progress.Presets.shades_classic,
   );
+}
+
+async function sweepStudy(path: string, flags: Flags, sbatch: readonly string[]): Promise<void> {
+  const { sweep, sweepFiles } = await import('../library/sweep.ts');
+  const bar = await progressBar();
   let isShown = false;
-  const { runs, notes } = await sweep(path, {
+  const result = await sweep(path, {
     ...{ ...flags, sbatch },
     onProgress(done, total) {
       if (!isShown) bar.start(total, done);
@@ -56,10 +63,9 @@ async function sweepStudy(path: string, flags: Flags, sbatch: readonly string[])
     },
   }).finally(() => bar.stop());
 
+  const { runs } = result;
   const failures = runs.flatMap(failuresOf);
-  tellSome(
-    uniq([...notes, ...runs.flatMap((run) => run.notes.map((note) => `${run.program.name}: ${note}`))]),
-  );
+  tellSome(notesIn(result));
   tellSome(failures);
   const failed = failures.length > 0 ? `, of which ${failures.length} failed` : '';
   print(STDOUT, printable(`${flags.out}: ${runs.length} points${failed}, in ${sweepFiles.join(', ')}`));

@@ -42,7 +42,10 @@ export async function view(name: string, given: ViewOptions = {}): Promise<Timel
   const timelines: Timeline[] = [];
   for (const scheduler of chooseSchedulers(schedulersShown(schedulerName), options.schedulerSet ?? {}))
     timelines.push(
-      await viewPoint({ program, machine, scheduler }, { ...pointOptions(options), ...pick(options, 'from', 'skip', 'count', 'seed') }),
+      await viewPoint(
+        { program, machine, scheduler },
+        { ...pointOptions(options), ...pick(options, 'from', 'skip', 'count', 'seed') },
+      ),
     );
   if (writer) writeWhole(output!, await writer(timelines, ['view', name], parametersOf(program, machine!)));
   return timelines;

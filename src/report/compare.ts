@@ -18,6 +18,10 @@ function score({ benchmark }: RunResult): string {
   return `${figure(benchmark.score.mean, benchmark.score.ci95)} ${unit}${benchmark.official === false ? ' (unofficial)' : ''}`;
 }
 
+/** Whatever a reader of the figures should know, each once. */
+export const notesIn = ({ notes, runs }: CompareResult): string[] =>
+  uniq([...notes, ...runs.flatMap((run) => run.notes.map((note) => `${run.program.name}: ${note}`))]);
+
 export function compareReport({ runs, comparisons, geometricMeans }: CompareResult): string {
   const hasScores = runs.some((run) => run.benchmark?.score);
   const rows = runs.map((run, index) => [

@@ -1,6 +1,7 @@
 /** Results as a LaTeX table, for the booktabs package. */
 import uniq from 'lodash/uniq.js';
 import type { CompareResult, Comparison, RunResult } from '../study/result.ts';
+import { notesIn } from './compare.ts';
 import { figure, printable } from './format.ts';
 import { programText, valueText } from './html/report-runs.ts';
 
@@ -32,7 +33,8 @@ function timeCell({ time, error, stop }: RunResult): string {
 const speedupCell = ({ speedup, ci95, metric }: Comparison): string =>
   measure(speedup, ci95) + (metric === 'time' ? '' : ` (by ${metric.replaceAll('-', ' ')})`);
 
-export function latexTable({ runs, comparisons, geometricMeans }: CompareResult): string {
+export function latexTable(result: CompareResult): string {
+  const { runs, comparisons, geometricMeans } = result;
   const keys = uniq(runs.flatMap(({ varied = {} }) => Object.keys(varied)));
   const names = (
     program: string,
@@ -56,6 +58,7 @@ export function latexTable({ runs, comparisons, geometricMeans }: CompareResult)
     );
   return [
     `% Needs \\usepackage{booktabs}. Intervals are 95%. Seeds: ${runs[0].seeds.length}. Unclocked ${runs[0].version}.`,
+    ...notesIn(result).map((note) => `% ${printable(note)}`),
     `\\begin{tabular}{ll${'r'.repeat(keys.length)}lrr}`,
     '\\toprule',
     row(['Program', 'Machine', ...keys.map(escaped), 'Scheduler', 'Time', 'Speed-up']),

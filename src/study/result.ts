@@ -1,5 +1,6 @@
 /** The results that `--json` writes. Outside scripts rely on them: fields may be added, never changed. */
-import type { Rescheduled } from '../rewrite/index.ts';
+import type { Coverage, ProfileSummary } from '../rewrite/index.ts';
+import type { Optimality } from '../rewrite/optimality.ts';
 import type { Sampling } from '../timing/sampler.ts';
 
 export const SCHEMA = 1;
@@ -76,10 +77,12 @@ export interface RunResult {
   readonly blocks: readonly HotBlock[];
   /** With `--region`, to which the instructions, time, causes and counters are then confined. */
   readonly region?: { readonly symbol: string; readonly calls: number };
-  readonly schedule?: { readonly options: Readonly<Record<string, unknown>> } & Pick<
-    Rescheduled,
-    'coverage' | 'profile' | 'optimality'
-  >;
+  readonly schedule?: {
+    readonly options: Readonly<Record<string, unknown>>;
+    readonly coverage: Coverage;
+    readonly profile?: ProfileSummary;
+    readonly optimality?: Optimality;
+  };
   /** Where `--sample` left instructions untimed. Intervals then include its error. */
   readonly sampling?: Sampling;
   readonly readsClock: boolean;

@@ -4,6 +4,7 @@ import uniq from 'lodash/uniq.js';
 import uniqBy from 'lodash/uniqBy.js';
 import { hex } from '../../../isa/hart.ts';
 import type { CompareResult, HotBlock, RunResult } from '../../study/result.ts';
+import { notesIn } from '../compare.ts';
 import { figure, number, percent } from '../format.ts';
 import { figureSlot, htmlTable, markup, paragraph, section, type Content } from './markup.ts';
 import { htmlPage, type Provenance } from './page.ts';
@@ -76,16 +77,12 @@ function hotSpots(entry: Entry, index: number): Content {
   ]}</details>\n`;
 }
 
-function remarks(entries: readonly Entry[], { notes }: CompareResult): Content {
+function remarks(entries: readonly Entry[], result: CompareResult): Content {
   const failures = entries.flatMap((entry) => {
     const { error, exitCode } = entry.run;
     return error || exitCode ? [`${labelOf(entry)}: ${error ?? `exited with status ${exitCode}`}`] : [];
   });
-  const others = uniq([
-    ...notes,
-    ...entries.flatMap(({ run }) => run.notes.map((note) => `${run.program.name}: ${note}`)),
-  ]);
-  const items = [...abridged(failures, MOST_ROWS), ...abridged(others, MOST_ROWS)];
+  const items = [...abridged(failures, MOST_ROWS), ...abridged(notesIn(result), MOST_ROWS)];
   return items.length > 0
     ? section('Notes', markup`<ul>${items.map((item) => markup`<li>${item}</li>`)}</ul>`)
     : [];
