@@ -57,6 +57,19 @@ test("view shows a user's own machine, with and without a scheduler", async () =
   expect(readFileSync(output, 'utf8')).toContain('traceEvents');
 });
 
+test('sweep gives each point the result that run gives it', async () => {
+  const study = writeIn(folder, 'study.yaml', {
+    programs: ['crc'],
+    maxInstructions: 99,
+    vary: { nAU: [1, 2] },
+  });
+  const { runs } = await library.sweep(study, { out: join(folder, 'results'), jobs: 1 });
+  expect(runs[1]).toEqual({
+    ...(await run('crc', { maxInstructions: 99, set: { nAU: 2 } })),
+    varied: { nAU: 2 },
+  });
+});
+
 test('network, fleet and reproduce give their results', async () => {
   expect(await network('examples/networks/drafting.net', { maxActions: 7 })).toMatchObject({
     stop: 'limit',

@@ -1,11 +1,12 @@
+/** Whole sweeps, which start processes and threads and so take too long for the unit tests. */
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { compare, sweep } from '../../../../src/index.ts';
-import { COMMAND, unclocked } from '../../../support/cli.ts';
-import { csvIn, HOLDING_SCHEDULER, startSweep, storedIn, until, writeIn } from '../../../support/sweeps.ts';
-import { scratchFolder } from '../../../support/tools.ts';
+import { compare, sweep } from '../../src/index.ts';
+import { COMMAND, unclocked } from '../support/cli.ts';
+import { csvIn, HOLDING_SCHEDULER, startSweep, storedIn, until, writeIn } from '../support/sweeps.ts';
+import { scratchFolder } from '../support/tools.ts';
 
 const folder = scratchFolder();
 const at = (name: string) => join(folder, name);
