@@ -59,6 +59,9 @@ export const instructionsOf = ({ body, tail }: Block): Instruction[] => [...body
 
 export const sizeOf = ({ body, tail }: Block): number => body.length + tail.length;
 
+/** How many instructions run in it. */
+export const workOf = (block: Block): number => block.runs * sizeOf(block);
+
 export class Flow {
   /** The last block never falls through, and nothing may be put after it. */
   constructor(

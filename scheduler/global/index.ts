@@ -4,7 +4,7 @@ import sumBy from 'lodash/sumBy.js';
 import { Renamer } from '../../isa/renaming.ts';
 import { scheduleBlock, type BlockRequest } from '../block.ts';
 import type { Setup } from '../scheduler.ts';
-import { instructionsOf, sizeOf, type Block, type Flow } from './flow.ts';
+import { instructionsOf, workOf, type Block, type Flow } from './flow.ts';
 import { livenessOf } from './liveness.ts';
 import type { GlobalOptions, GuidedGlobalOptions } from './options.ts';
 import { duplicateTails, moveCode } from './published.ts';
@@ -53,7 +53,6 @@ export function scheduleByCost(
 ): Flow[] {
   const { rules, options, cost } = setup;
   const stopwatch = new Stopwatch(cost, skipped);
-  const workOf = (block: Block): number => block.runs * sizeOf(block);
   const weightOf = ({ blocks }: Flow): number => sumBy(blocks, workOf) / instructions;
   const leastRuns = Math.max(2, instructions / HOT_PERIOD);
   const hot = sortBy(

@@ -4,7 +4,12 @@ import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { buildReport } from '../report/build.ts';
 import { printable } from '../report/format.ts';
 import { ToolFailure } from '../study/build/tools.ts';
-import { chooseSchedulers, DEFAULT_SCHEDULER, machineToScheduleFor } from '../study/schedule.ts';
+import {
+  chooseSchedulers,
+  DEFAULT_SCHEDULER,
+  machineToScheduleFor,
+  NO_SCHEDULER,
+} from '../study/schedule.ts';
 import { UserError } from '../support/errors.ts';
 import { checkWritable, writeWhole } from '../support/files.ts';
 import { matchName, suggest } from '../support/names.ts';
@@ -35,13 +40,16 @@ function isaNamed(given: string): IsaName {
 }
 
 async function build(sources: string[], flags: Flags, compilerFlags: readonly string[]): Promise<void> {
-  const { build, chooseMethod } = await import('../study/build/index.ts');
+  const { buildsOf, buildUnscheduled, chooseMethod } = await import('../study/build/index.ts');
   const { Compilation } = await import('../study/build/compilation.ts');
   const { output, global: isGlobal = false } = flags;
   const isa = isaNamed(flags.isa);
   const machine = await machineToScheduleFor((await machinesFor([flags.machine], flags))[0]);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
-  const method = await chooseMethod(scheduler, isGlobal);
+  if (isGlobal && scheduler.name === NO_SCHEDULER)
+    throw new UserError('--global needs a scheduler: name one with -s');
+  const scope = isGlobal ? 'global' : 'local';
+  const method = scheduler.name === NO_SCHEDULER ? undefined : await chooseMethod(scheduler, scope);
   checkWritable(output, [...sources, scheduler.name, ...machineInputs([flags.machine], flags)]);
   if (/\.[ch]$/.test(output))
     throw new UserError(`${output} looks like a source: give the output another name`);
@@ -55,7 +63,10 @@ async function build(sources: string[], flags: Flags, compilerFlags: readonly st
       `${output} can hold the assembly of one source, not ${length}: give the others as .o files`,
     );
   }
-  const { texts, objects, summary } = await build(compilation, method, machine);
+  const { texts, objects, summary } =
+    method && length > 0
+      ? (await buildsOf(compilation, method, machine))[scope]()
+      : buildUnscheduled(compilation);
   if (isAssembly) writeWhole(output, Buffer.from(texts[0], 'latin1'));
   else writeWhole(output, compilation.link(objects), EXECUTABLE);
 

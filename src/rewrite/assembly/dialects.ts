@@ -77,7 +77,7 @@ const mips: Dialect = {
 const armRegisters = new Map([...asThemselves(armNames), ...numbered('r', armNames)]);
 
 const arm: Dialect = {
-  comment: /@.*|\/\/.*|(?<=^[ \t]*)#.*/,
+  comment: /@.*|\/\/.*|#(?<=^[ \t]*#).*/,
   otherEncoding: /^\.(thumb|thumb_func|force_thumb|code\s+16)$/,
   jumpTo: (label) => `\tb\t${label}`,
   jumpWords: [0xea00_0000],

@@ -13,6 +13,8 @@ export interface Listing {
   readonly dialect: Dialect;
   /** Each function's parts, in order. */
   readonly functions: readonly (readonly (Statement | Region)[])[];
+  /** How many of the statements are instructions, understood or not. */
+  readonly instructions: number;
   /** The lines of the regions, by the address of their instructions. */
   readonly lines: ReadonlyMap<number, Code>;
 }
@@ -78,5 +80,6 @@ export function readListing(source: Source, isa: Isa, dialect: Dialect): Listing
   }
 
   const groups = splitBefore(statements, ({ kind, name }) => kind === 'label' && labels.startsFunction(name));
-  return { isa, dialect, functions: groups.map(partsOf), lines };
+  const instructions = statements.filter(({ kind }) => kind === 'instruction').length;
+  return { isa, dialect, functions: groups.map(partsOf), instructions, lines };
 }

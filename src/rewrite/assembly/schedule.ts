@@ -1,4 +1,5 @@
 /** Schedules the regions of a program's listings: each block, and then, if asked, across them. */
+import once from 'lodash/once.js';
 import type { Instruction, Isa } from '../../../isa/instruction.ts';
 import { Flow, instructionsOf, type RegisterSet } from '../../../scheduler/global/flow.ts';
 import { scheduleByCost, scheduleByPenalties } from '../../../scheduler/global/index.ts';
@@ -10,7 +11,6 @@ import { differenceBetween } from '../check/equivalence.ts';
 import { planBlocks, type PlannedBlock } from '../plan.ts';
 import type { Recording } from '../scenes.ts';
 import { Counts } from './counts.ts';
-import type { Dialect } from './dialects.ts';
 import { regionsOf, type Listing } from './listing.ts';
 import { withRegisters } from './respell.ts';
 import type { Schedule } from './write.ts';
@@ -18,7 +18,7 @@ import type { Schedule } from './write.ts';
 /** No line of a program lies here, so the jumps that we add can be told from its own. */
 const JUMP_ADDRESS = 0xffff_fff0;
 
-const jumpOf = (isa: Isa, { jumpWords }: Dialect): Instruction[] =>
+export const jumpOf = ({ isa, dialect: { jumpWords } }: Listing): Instruction[] =>
   jumpWords.map((word, at) =>
     isa.decode((_, bytes) => (bytes === 2 ? word & 0xffff : word), JUMP_ADDRESS + 4 * at)!,
   );
@@ -56,7 +56,7 @@ function check({ old, instructions }: PlannedBlock, liveOut: RegisterSet, { rule
     throw new UserError(`the new order of a block failed its check, so nothing is kept: ${difference}`);
 }
 
-function scheduleLocally(flows: readonly Flow[], setup: Setup, recording?: Recording): Flow[] {
+export function scheduleLocally(flows: readonly Flow[], setup: Setup, recording?: Recording): Flow[] {
   const liveOut = new Map<readonly Instruction[], RegisterSet>();
   for (const flow of flows) {
     for (const block of flow.blocks) {
@@ -76,23 +76,43 @@ function scheduleLocally(flows: readonly Flow[], setup: Setup, recording?: Recor
   });
 }
 
-/** `setup` has the ISA that `spellableIsa` gives and, for global scheduling, its options. */
+/** Each is worked out when it is asked for, and the global one goes on from the local one. */
+export interface Schedules {
+  local(): Schedule;
+  /** `setup` must have had the options for it. */
+  global(): Schedule;
+}
+
+/** `setup` has the ISA that `spellableIsa` gives. */
 export function scheduleListings(
   listings: readonly Listing[],
   setup: Setup,
-  isGlobal: boolean,
   recording?: Recording,
-): Schedule {
-  const [{ isa, dialect }] = listings;
+): Schedules {
   const regions = listings.flatMap(regionsOf);
-  const counts = isGlobal && recording ? new Counts(recording) : undefined;
-  const counted = regions.map(({ flow }) => counts?.appliedTo(flow) ?? flow);
-  let flows = scheduleLocally(counted, setup, recording);
-  if (isGlobal) {
-    const [jump, global] = [jumpOf(isa, dialect), setup as Setup<GuidedGlobalOptions>];
-    flows = counts
-      ? scheduleByCost(flows, jump, counts, global)
-      : flows.map((it) => scheduleByPenalties(it, jump, global));
-  }
-  return new Map(regions.map((region, at) => [region, flows[at]]));
+  const scheduleOf = (flows: readonly Flow[]): Schedule =>
+    new Map(regions.map((region, at) => [region, flows[at]]));
+  const local = once(() =>
+    scheduleLocally(
+      regions.map(({ flow }) => flow),
+      setup,
+      recording,
+    ),
+  );
+  return {
+    local: () => scheduleOf(local()),
+    global() {
+      const [jump, global] = [jumpOf(listings[0]), setup as Setup<GuidedGlobalOptions>];
+      if (!recording) return scheduleOf(local().map((flow) => scheduleByPenalties(flow, jump, global)));
+      const counts = new Counts(recording);
+      return scheduleOf(
+        scheduleByCost(
+          local().map((flow) => counts.appliedTo(flow)),
+          jump,
+          counts,
+          global,
+        ),
+      );
+    },
+  };
 }

@@ -1,10 +1,12 @@
 /** A program as far as assembly. It is compiled and read once, however many ways it is then scheduled. */
 import memoize from 'lodash/memoize.js';
 import once from 'lodash/once.js';
+import type { Isa } from '../../../isa/instruction.ts';
 import { readExecutable, type Executable } from '../../elf/executable.ts';
 import { dialects } from '../../rewrite/assembly/dialects.ts';
 import { readListing, type Listing } from '../../rewrite/assembly/listing.ts';
 import { marked, meaningsIn } from '../../rewrite/assembly/probe.ts';
+import { spellableIsa } from '../../rewrite/assembly/schedule.ts';
 import { splitStatements } from '../../rewrite/assembly/statements.ts';
 import { UserError } from '../../support/errors.ts';
 import { assemblyOf, isObject, resolveRecipe, type Assembly, type Recipe } from './sources.ts';
@@ -16,6 +18,8 @@ export interface Reading {
   readonly listings: readonly Listing[];
   /** The program with every line at its own address. */
   readonly probe: Executable;
+  /** The probe's, as the schedulers must see it. */
+  readonly isa: Isa;
   /** If not, it lacks something, and serves only to show what the lines mean. */
   readonly isRunnable: boolean;
 }
@@ -55,7 +59,7 @@ export class Compilation {
     this.support = once(() => (support ? [tools.assemble(support, tools.compile(support, plain))] : []));
   }
 
-  /** An assembly's object file, given its text. The last few are remembered. */
+  /** An assembly's object file, given its text. No text is assembled twice. */
   readonly assemble = memoize(
     (file: number, text: string): LinkInput => this.tools.assemble(this.assemblies[file].path, text),
     (file, text) => `${file} ${text}`,
@@ -93,7 +97,7 @@ export class Compilation {
         dialect,
       );
     });
-    return { listings, probe, isRunnable: runnable !== undefined };
+    return { listings, probe, isa: spellableIsa(listings), isRunnable: runnable !== undefined };
   });
 
   private withTheRest(objects: readonly LinkInput[]): LinkInput[] {

@@ -4,20 +4,19 @@ import { instructionsOf, type Flow } from '../../../scheduler/global/flow.ts';
 import { globalOptions, guidedGlobalOptions } from '../../../scheduler/global/options.ts';
 import { isRegion, type Listing } from '../../rewrite/assembly/listing.ts';
 import type { Region } from '../../rewrite/assembly/region.ts';
-import { scheduleListings, spellableIsa } from '../../rewrite/assembly/schedule.ts';
-import { writeListing } from '../../rewrite/assembly/write.ts';
+import { scheduleListings } from '../../rewrite/assembly/schedule.ts';
+import { writeListing, type Schedule } from '../../rewrite/assembly/write.ts';
 import type { ProfileSummary } from '../../rewrite/index.ts';
 import { chooseScheduler, rulesFor, type Chosen } from '../../rewrite/options.ts';
 import { UserError } from '../../support/errors.ts';
 import type { Machine } from '../machine.ts';
-import { aimAt, NO_SCHEDULER, type SchedulerChoice } from '../schedule.ts';
+import { aimAt, type SchedulerChoice } from '../schedule.ts';
 import type { Compilation } from './compilation.ts';
 import { ToolFailure, type LinkInput } from './tools.ts';
 
-/** A scheduler whose options have been checked. */
-export interface Method extends Chosen {
-  readonly isGlobal: boolean;
-}
+export const SCOPES = ['local', 'global'] as const;
+
+export type Scope = (typeof SCOPES)[number];
 
 export interface Summary {
   /** The sources' lines that are instructions, and those of them that the scheduler was given. */
@@ -41,21 +40,18 @@ export interface Built {
 /** What a profiled program is told that it is called. No name of a file may change its schedule. */
 const PROFILED_NAME = 'program';
 
-/** Undefined for no scheduler. */
-export async function chooseMethod(
-  { name, options }: SchedulerChoice,
-  isGlobal: boolean,
-): Promise<Method | undefined> {
-  if (name === NO_SCHEDULER && isGlobal) throw new UserError('--global needs a scheduler: name one with -s');
-  if (name === NO_SCHEDULER) return undefined;
-  const early = Object.keys(options).find((key) =>
-    Object.hasOwn({ ...globalOptions, ...guidedGlobalOptions }, key),
+export function chooseMethod({ name, options }: SchedulerChoice, scope: Scope): Promise<Chosen> {
+  if (scope === 'global') {
+    return chooseScheduler(name, options, [], ({ isGuided }) => ({
+      ...globalOptions,
+      ...(isGuided && guidedGlobalOptions),
+    }));
+  }
+  const key = Object.keys(options).find((it) =>
+    Object.hasOwn({ ...globalOptions, ...guidedGlobalOptions }, it),
   );
-  if (early && !isGlobal) throw new UserError(`the scheduler option ${early} needs --global`);
-  const chosen = await chooseScheduler(name, options, [], ({ isGuided }) =>
-    isGlobal ? { ...globalOptions, ...(isGuided && guidedGlobalOptions) } : {},
-  );
-  return { ...chosen, isGlobal };
+  if (key) throw new UserError(`the scheduler option ${key} needs --global`);
+  return chooseScheduler(name, options);
 }
 
 /** Without them, the assembler's messages count the lines that we gave it. */
@@ -107,37 +103,45 @@ function changedBlocksIn({ flow: old }: Region, flow: Flow): number {
   }).length;
 }
 
-export async function build(
-  compilation: Compilation,
-  method: Method | undefined,
-  machine: Machine,
-): Promise<Built> {
-  if (!method || compilation.assemblies.length === 0) {
-    const texts = compilation.assemblies.map(({ text }) => text);
-    return { texts, objects: texts.map((text, file) => compilation.assemble(file, text)) };
-  }
-  const { listings, probe, isRunnable } = compilation.read();
-  const options = isRunnable ? method.options : { ...method.options, profileLimit: 0 };
-  const { recording, ...aim } = await aimAt(machine, probe, PROFILED_NAME, options);
-  const rules = rulesFor(method, { ...probe, isa: spellableIsa(listings) });
-  const schedule = new Map(
-    scheduleListings(listings, { ...method, ...aim, rules }, method.isGlobal, recording),
-  );
+function assembleAll(compilation: Compilation, given: Schedule, profile: Summary['profile']): Built {
+  const [{ listings }, schedule] = [compilation.read(), new Map(given)];
   const files = listings.map((listing, file) => assembleScheduled(compilation, file, listing, schedule));
-
-  const statements = listings.flatMap(({ functions }) =>
-    functions.flat().flatMap((it) => (isRegion(it) ? it.statements : it)),
-  );
   return {
     texts: files.map(({ text }) => text),
     objects: files.map(({ object }) => object),
     summary: {
-      instructions: statements.filter(({ kind }) => kind === 'instruction').length,
+      instructions: sumBy(listings, 'instructions'),
       covered: sumBy(listings, ({ lines }) => lines.size),
       changedBlocks: sumBy([...schedule], ([region, flow]) => changedBlocksIn(region, flow)),
       addedInstructions: sumBy([...schedule], ([region, flow]) => flow.size - region.flow.size),
       restoredFunctions: sumBy(files, 'restored'),
-      profile: method.scheduler.isGuided && !isRunnable ? null : recording,
+      profile,
     },
+  };
+}
+
+export function buildUnscheduled(compilation: Compilation): Built {
+  const texts = compilation.assemblies.map(({ text }) => text);
+  return { texts, objects: texts.map((text, file) => compilation.assemble(file, text)) };
+}
+
+/** Only a method that was chosen for global scheduling can do that. The two builds share their local work. */
+export async function buildsOf(
+  compilation: Compilation,
+  method: Chosen,
+  machine: Machine,
+): Promise<Record<Scope, () => Built>> {
+  const { listings, probe, isa, isRunnable } = compilation.read();
+  const options = isRunnable ? method.options : { ...method.options, profileLimit: 0 };
+  const { recording, ...aim } = await aimAt(machine, probe, PROFILED_NAME, options);
+  const schedules = scheduleListings(
+    listings,
+    { ...method, ...aim, rules: rulesFor(method, { ...probe, isa }) },
+    recording,
+  );
+  const profile = method.scheduler.isGuided && !isRunnable ? null : recording;
+  return {
+    local: () => assembleAll(compilation, schedules.local(), profile),
+    global: () => assembleAll(compilation, schedules.global(), profile),
   };
 }

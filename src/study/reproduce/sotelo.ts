@@ -4,6 +4,7 @@ import { micronet } from '../../machines/micronet/presets.ts';
 import type { Claim, Paper } from './claim.ts';
 import { nested, soteloLoop, timeExample, timeOf } from './examples.ts';
 import { figureClaim, withinPercent } from './figures.ts';
+import { experimentClaims } from './sotelo-experiment.ts';
 
 const SEEDS = range(1, 41);
 
@@ -55,4 +56,4 @@ const loopClaims: Claim[] = [
   },
 ];
 
-export const paper: Paper = { citation: micronet.paper, claims: loopClaims };
+export const paper: Paper = { citation: micronet.paper, claims: [...loopClaims, ...experimentClaims] };

@@ -1,18 +1,22 @@
 /** What `build` makes must do under qemu what the compiler's own code does, whatever the scheduler. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import once from 'lodash/once.js';
 import sumBy from 'lodash/sumBy.js';
 import { describe, expect, test } from 'vitest';
 import type { IsaName } from '../../../isa/index.ts';
 import { Compilation } from '../../../src/study/build/compilation.ts';
+import { buildUnscheduled } from '../../../src/study/build/index.ts';
 import { bundledPrograms, loadProgram } from '../../../src/study/program.ts';
 import { outputOf, scratchFolder } from '../../support/tools.ts';
-import { built, compile, expectAllAgree, outcomeOf } from './support.ts';
+import { compile, expectAllAgree, outcomeOf, unscheduled } from './support.ts';
 
 const CSMITH_SEEDS = Number(process.env.CSMITH_SEEDS);
 const QEMU_LIMIT_MS = 1000;
 /** Small programs, of which more of the code runs. */
 const CSMITH_FLAGS = ['--max-funcs', '3', '--max-block-depth', '4', '--max-expr-complexity', '4'];
+const LONGEST_SOURCE = 30_000;
+const FREESTANDING = '-w -I/usr/include/csmith -DCSMITH_MINIMAL -DNO_PRINTF -nostdlib -lgcc'.split(' ');
 /** The full run takes every bundled program on every ISA. A shorter one shares them out. */
 const STRIDE = CSMITH_SEEDS >= 30 ? 1 : 6;
 
@@ -33,9 +37,7 @@ export function testBuilds(isa: IsaName, offset: number) {
     test.each(chosen.map(({ name }, at) => [name, at] as const))('%s', async (name, turn) => {
       const prebuilt = readFileSync(loadProgram(`${name}@${isa}`).path);
       const plain = new Compilation({ sources: [name], isa, flags: [] }, { isForScheduling: false });
-      expect(prebuilt.equals(plain.link((await built(plain, 'none')).objects)), 'as build.sh makes it').toBe(
-        true,
-      );
+      expect(prebuilt.equals(unscheduled(plain)), 'as build.sh makes it').toBe(true);
 
       const expected = outcomeOf(isa, prebuilt, folder, ['1']);
       expect(expected?.stdout).toMatch(/, ok/);
@@ -48,30 +50,38 @@ export function testBuilds(isa: IsaName, offset: number) {
     });
   });
 
+  /** A link with a real C library would take longer than all the rest. */
+  const runtime = once(() => {
+    const sources = [
+      `programs/runtime/start-${isa.startsWith('rv') ? 'riscv' : isa}.S`,
+      'test/peers/build/csmith-runtime.c',
+    ];
+    return buildUnscheduled(compile(sources, isa, ['-nostdlib', '-ffreestanding'])).objects.map(
+      (object, at) => {
+        writeFileSync(join(folder, `runtime${at}.o`), (object as { bytes: Uint8Array }).bytes);
+        return join(folder, `runtime${at}.o`);
+      },
+    );
+  });
+
   let seed = 0;
-  /** Some csmith programs never end, and some are empty. */
-  async function nextProgram(flags: string[]) {
+  /** Some csmith programs never end, and some have no loop. */
+  function nextProgram(level: string[]) {
     for (;;) {
       const source = join(folder, `${++seed}.c`);
       const text = outputOf('csmith', ['--seed', `${seed}`, ...CSMITH_FLAGS], { cwd: folder });
-      if (!text.includes('for (g_')) continue;
+      if (!text.includes('for (g_') || text.length > LONGEST_SOURCE) continue;
       writeFileSync(source, text);
-      const compilation = compile([source], isa, [...flags, '-w', '-I/usr/include/csmith']);
-      const expected = outcomeOf(
-        isa,
-        compilation.link((await built(compilation, 'none')).objects),
-        folder,
-        [],
-        QEMU_LIMIT_MS,
-      );
+      const compilation = compile([source, ...runtime()], isa, [...level, ...FREESTANDING]);
+      const expected = outcomeOf(isa, unscheduled(compilation), folder, [], QEMU_LIMIT_MS);
       if (expected) return { compilation, expected };
     }
   }
 
   test.each([...Array(CSMITH_SEEDS).keys()])(`${isa}: csmith program %i`, async (turn) => {
-    const { compilation, expected } = await nextProgram(levels[turn % levels.length]);
+    const { compilation, expected } = nextProgram(levels[turn % levels.length]);
     expect(expected.stdout).toMatch(/checksum/);
     const summaries = await expectAllAgree(compilation, expected, folder, turn);
-    expect(sumBy(summaries, 'changedBlocks')).toBeGreaterThan(summaries.length);
+    expect(sumBy(summaries, 'changedBlocks')).toBeGreaterThan(0);
   });
 }

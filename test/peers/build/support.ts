@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import type { IsaName } from '../../../isa/index.ts';
 import { schedulerNames } from '../../../src/rewrite/index.ts';
 import { Compilation } from '../../../src/study/build/compilation.ts';
-import { build, chooseMethod } from '../../../src/study/build/index.ts';
+import { buildsOf, buildUnscheduled, chooseMethod, SCOPES } from '../../../src/study/build/index.ts';
 import { machineOf } from '../../support/simulate.ts';
 import { runTool } from '../../support/tools.ts';
 
@@ -21,9 +21,11 @@ export const isaNames = Object.keys(qemus) as IsaName[];
 export const compile = (sources: string[], isa: IsaName, flags: string[] = []) =>
   new Compilation({ sources, isa, flags }, { isForScheduling: true });
 
-export async function built(compilation: Compilation, name: string, isGlobal = false, options = {}) {
-  return build(compilation, await chooseMethod({ name, options }, isGlobal), await machineOf('micronet'));
-}
+export const buildsWith = async (compilation: Compilation, name: string, options = {}) =>
+  buildsOf(compilation, await chooseMethod({ name, options }, 'global'), await machineOf('micronet'));
+
+export const unscheduled = (compilation: Compilation) =>
+  compilation.link(buildUnscheduled(compilation).objects);
 
 /** Undefined if the program does not end in time. */
 export function outcomeOf(
@@ -41,11 +43,11 @@ export function outcomeOf(
 
 /** The searches are cut short, as CPU time is what limits these tests. */
 const quick: Record<string, object> = {
-  guided: { effort: 0.02, profileLimit: 200_000 },
-  optimal: { steps: 10, window: 16 },
+  guided: { effort: 0.01, profileLimit: 200_000 },
+  optimal: { steps: 8, window: 8 },
 };
 
-/** Every scheduler, with and without `--global`. Renaming is on in one of each pair, by turns. */
+/** Every scheduler, with and without `--global`. `guided` always renames, and the others take turns. */
 export async function expectAllAgree(
   compilation: Compilation,
   expected: unknown,
@@ -55,13 +57,12 @@ export async function expectAllAgree(
 ) {
   const summaries = [];
   for (const [index, name] of schedulerNames.entries()) {
-    for (const isGlobal of [false, true]) {
-      const rename = name === 'guided' || (turn + index + Number(isGlobal)) % 2 === 0;
-      const { objects, summary } = await built(compilation, name, isGlobal, { ...quick[name], rename });
-      const how = `${name}${isGlobal ? ' --global' : ''}, rename=${rename}`;
-      expect(outcomeOf(compilation.recipe.isa, compilation.link(objects), folder, args), how).toEqual(
-        expected,
-      );
+    const rename = name === 'guided' || (turn + index) % 5 === 0;
+    const builds = await buildsWith(compilation, name, { ...quick[name], rename });
+    for (const scope of SCOPES) {
+      const { objects, summary } = builds[scope]();
+      const outcome = outcomeOf(compilation.recipe.isa, compilation.link(objects), folder, args);
+      expect(outcome, `${name}, ${scope}, rename=${rename}`).toEqual(expected);
       summaries.push(summary!);
     }
   }

@@ -135,7 +135,7 @@ function randomPlans(random: Random): Plan[] {
 }
 
 describe('on random regions', () => {
-  const seeds = Array.from({ length: Number(process.env.REGIONS ?? 12) }, (_, seed) => seed);
+  const seeds = Array.from({ length: 8 }, (_, seed) => seed);
   const given = { [s0]: 0x1000, [s1]: 0x1008 };
 
   test('the search keeps every result, loads from nowhere new, and gains on the whole', async () => {

@@ -70,7 +70,7 @@ export function regionOf(plans: Plan[]): Flow {
 }
 
 export async function setupOf(name: string, options = {}) {
-  const method = (await chooseMethod({ name, options }, true))!;
+  const method = await chooseMethod({ name, options }, 'global');
   const rules = rulesFor(method, { isa, isBareMetal: false });
   return { ...method, rules, cost, target: machine.target } as Setup as Setup<GuidedGlobalOptions>;
 }

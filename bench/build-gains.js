@@ -1,0 +1,61 @@
+// Prints the table of docs/build.md: node bench/build-gains.js [ISA] [MACHINE]
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const [isa = 'rv32', machine = 'micronet'] = process.argv.slice(2);
+const HEURISTICS = ['list', 'balanced', 'rebello', 'ptd'];
+/** The profile is of one round, and the measurement of each program's default number. */
+const PROFILE = '--scheduler-set profileArgs=1';
+const builds = {
+  'ptd --global': '-s ptd --global --scheduler-set rename=true',
+  guided: PROFILE,
+  'guided --global': `--global ${PROFILE}`,
+};
+
+const unclocked = (...words) =>
+  execFileSync(process.execPath, ['dist/unclocked.js', ...words, '-m', machine], {
+    stdio: 'pipe',
+    maxBuffer: 2 ** 28,
+  });
+
+function timesOf(...words) {
+  const { runs } = JSON.parse(unclocked('compare', ...words, '--seeds', '16', '--json', '-'));
+  if (runs.some(({ exitCode }) => exitCode !== 0)) throw new Error(`one of ${words} failed its own check`);
+  return runs.map(({ time }) => time);
+}
+
+const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
+const percent = (share) => (100 * share).toFixed(1);
+
+const folder = mkdtempSync(join(tmpdir(), 'unclocked-'));
+const columns = [...HEURISTICS, ...Object.keys(builds)];
+const rows = [];
+let widest = 0;
+printRow(['Program', ...columns.map((name) => `\`${name}\``)]);
+printRow(['---', ...columns.map(() => '---:')]);
+try {
+  for (const { name } of JSON.parse(readFileSync('programs/catalogue.json'))) {
+    const files = Object.values(builds).map((flags, at) => {
+      unclocked('build', name, '--isa', isa, ...flags.split(' '), '-o', join(folder, `${at}.elf`));
+      return join(folder, `${at}.elf`);
+    });
+    const [before, ...after] = [
+      ...timesOf(`${name}@${isa}`, '-s', `none,${HEURISTICS}`),
+      ...timesOf(...files),
+    ];
+    const intervalOf = ({ mean, ci95 }) =>
+      (before.mean / mean) * Math.hypot(ci95 / mean, before.ci95 / before.mean);
+    widest = Math.max(widest, ...after.map(intervalOf));
+    rows.push(after.map(({ mean }) => before.mean / mean - 1));
+    printRow([`\`${name}\``, ...rows.at(-1).map(percent)]);
+  }
+} finally {
+  rmSync(folder, { recursive: true });
+}
+printRow([
+  'Mean',
+  ...columns.map((_, at) => percent(rows.reduce((sum, row) => sum + row[at], 0) / rows.length)),
+]);
+console.log(`\nNo 95% interval is wider than ±${(100 * widest).toFixed(2)} points.`);

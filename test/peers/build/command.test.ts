@@ -1,0 +1,130 @@
+/** `unclocked build` as a user meets it. */
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { gainsOn } from '../../../src/study/build/experiment.ts';
+import { COMMAND, unclocked } from '../../support/cli.ts';
+import { simulate } from '../../support/simulate.ts';
+import { outputOf, runTool, scratchFolder } from '../../support/tools.ts';
+import { buildsWith, compile, isaNames, qemus, unscheduled } from './support.ts';
+
+const cwd = scratchFolder();
+const LIBRARY = resolve('test/peers/build/library.c');
+const PRINTED = { stdout: 'word 1 1 1.4142', status: 7 };
+
+const build = (words: string, ...rest: string[]) =>
+  unclocked(['build', ...words.split(' '), ...rest], { cwd });
+
+const withNoTools = (words: string) =>
+  spawnSync(process.execPath, [COMMAND, ...words.split(' ')], { cwd, env: { PATH: cwd }, encoding: 'utf8' });
+
+test.each([
+  ...isaNames.map((isa) => [isa, '--global --scheduler-set effort=0.02'] as const),
+  ['rv64', '-s ptd --compiler riscv64-unknown-elf-gcc'] as const,
+  ['arm', '-s ptd --compiler arm-none-eabi-gcc'] as const,
+])('C that uses the library needs no flags on %s, given %s', async (isa, how) => {
+  expect(build(`--isa ${isa} -o library ${how}`, LIBRARY)).toMatchObject({ status: 0, stderr: '' });
+  expect(runTool(qemus[isa], ['library', 'word'], { cwd })).toMatchObject(PRINTED);
+  const { stdout, result } = await simulate(join(cwd, 'library'), { args: ['word'], folder: cwd });
+  expect({ stdout, status: result.exitCode }).toEqual(PRINTED);
+});
+
+test.each([
+  ['mips', 'mipsel-linux-gnu-gcc'],
+  ['arm', 'arm-linux-gnueabi-gcc'],
+  ['rv64', 'riscv64-linux-gnu-gcc'],
+] as const)("on %s, gcc's own assembly is scheduled into assembly that gcc takes back", (isa, gcc) => {
+  outputOf(gcc, ['-O2', '-g', '-S', LIBRARY, '-o', 'given.s'], { cwd });
+  expect(build(`given.s --isa ${isa} -s ptd --global -o once.s`).stdout).toMatch(/changed +[1-9]/);
+  expect(build(`once.s --isa ${isa} -s list --global -o twice.s`).status).toBe(0);
+  outputOf(gcc, ['-static', 'twice.s', '-lm', '-o', 'again'], { cwd });
+  expect(runTool(qemus[isa], ['again', 'word'], { cwd })).toMatchObject(PRINTED);
+});
+
+test('a part of a program is scheduled without a profile, and says so', () => {
+  writeFileSync(
+    join(cwd, 'part.c'),
+    'extern int table[]; int get(int); int sum(int n) { return get(n) + table[n] * n; }',
+  );
+  expect(build('part.c --isa rv32 --global -o part.s').stdout).toMatch(/profiled +nothing/);
+  expect(readFileSync(join(cwd, 'part.s'), 'utf8')).toMatch(/call\tget/);
+  const { status, stderr } = build('part.c --isa rv32 -o part');
+  expect([status, existsSync(join(cwd, 'part'))]).toEqual([125, false]);
+  expect(stderr).toMatch(/undefined reference to `get'[^]*could not link/);
+});
+
+describe('assembly as people save it', () => {
+  const source = [
+    '.globl _start  # caf\u00e9',
+    '_start: la a1, text; li a0, 1; lw a2, length; addi a2, a2, 1; li a7, 64',
+    'ecall; li a0, 0; li a7, 93; ecall',
+    '.data; length: .word 4; text: .ascii "\u00e9;#  "',
+  ].join('\r\n');
+  mkdirSync(join(cwd, 'my files'));
+
+  test.each([
+    ['with a mark.s', Buffer.from(`\ufeff${source}`), '\u00c3\u00a9;# '],
+    ['wide.S', Buffer.from(`\ufeff${source}`, 'utf16le'), '\u00c3\u00a9;# '],
+    ['wide and big.s', Buffer.from(`\ufeff${source}`, 'utf16le').swap16(), '\u00c3\u00a9;# '],
+    ['in a code page.s', Buffer.from(source, 'latin1'), '\u00e9;#  '],
+  ])('%s', (name, bytes, printed) => {
+    writeFileSync(join(cwd, 'my files', name), bytes);
+    const flags = ['--', '-nostdlib', '-mno-relax'];
+    expect(build('--isa rv32 -s ptd', `my files/${name}`, '-o', 'my files/out', ...flags).stdout).toMatch(
+      /changed +1/,
+    );
+    expect(runTool('qemu-riscv32', ['my files/out'], { cwd })).toMatchObject({ stdout: printed, status: 0 });
+  });
+});
+
+describe('it writes nothing, and says why, given', () => {
+  writeFileSync(join(cwd, 'wrong.c'), 'int main(void) { return missing; }');
+  writeFileSync(join(cwd, 'wrong.s'), 'nop\nfrobnicate a0\n');
+
+  test.each([
+    ['wrong.c --isa rv32', /wrong\.c:1:.*missing[^]*could not compile wrong\.c/],
+    ['wrong.s --isa rv32', /wrong\.s:2: Error.*frobnicate[^]*could not assemble wrong\.s/],
+    ['absent.c --isa rv32', /cannot read absent\.c/],
+    ['intmn --isa rv32', /did you mean intmm/],
+    ['notes.txt --isa rv32', /must end in \.c/],
+    ['intmm --isa rv33', /unknown ISA rv33/],
+    ['intmm --isa rv32 -s none --global', /--global needs a scheduler/],
+    ['intmm --isa rv32 --scheduler-set growth=1', /growth needs --global/],
+    ['intmm --isa rv32 -s ptd --global --scheduler-set unrolling=false', /ptd has no option unrolling/],
+    ['intmm --isa rv32 --compiler no-such-gcc', /cannot run the compiler no-such-gcc/],
+    ['intmm --isa rv32 -- -c', /-c cannot be passed on/],
+    ['intmm --isa rv32 -s none -- -march=rv64gc -mabi=lp64d', /for rv64, not rv32/],
+  ])('%s', (words, message) => {
+    const { status, stderr } = build(`-o refused ${words}`);
+    expect([status, existsSync(join(cwd, 'refused'))]).toEqual([125, false]);
+    expect(stderr).toMatch(message);
+  });
+
+  test('no compiler', () => {
+    const { status, stderr } = withNoTools('build wrong.c --isa mips -o refused');
+    expect(status).toBe(125);
+    expect(stderr).toMatch(/^unclocked: mipsel-linux-gnu-gcc is not installed.*gcc-mipsel-linux-gnu.*\n$/);
+  });
+});
+
+describe("the thesis's experiment", () => {
+  test('has empty rows, with the reason, when there is no compiler', () => {
+    const { status, stdout } = withNoTools('reproduce sotelo --json -');
+    const rows = JSON.parse(stdout).rows.filter(({ id }: { id: string }) => id.includes('/gain-'));
+    expect([status, rows.length]).toEqual([0, 32]);
+    for (const row of rows)
+      expect(row).toMatchObject({ ours: null, lacks: expect.stringMatching(/apt install/) });
+  });
+
+  test('is within a point of a build and a run, even on a program that is mostly calls', async () => {
+    const name = 'lisp';
+    const compilation = compile([name], 'rv32', ['-fno-schedule-insns', '-fno-schedule-insns2']);
+    const timeOf = async (bytes: Uint8Array) =>
+      (await simulate(bytes, { machine: 'micronet', args: ['1'] })).result.time!.mean;
+    const { objects } = (await buildsWith(compilation, 'ptd', { rename: true })).global();
+    const gain = (await timeOf(unscheduled(compilation))) / (await timeOf(compilation.link(objects))) - 1;
+    const [[, , ptd]] = await gainsOn(name, 'unscheduled');
+    expect(Math.abs(ptd.global - gain)).toBeLessThan(0.01);
+  });
+});
