@@ -9,14 +9,15 @@ import { Compilation } from '../../../src/study/build/compilation.ts';
 import { buildUnscheduled } from '../../../src/study/build/index.ts';
 import { bundledPrograms, loadProgram } from '../../../src/study/program.ts';
 import { outputOf, scratchFolder } from '../../support/tools.ts';
+import { rv32 } from '../targets/riscv.ts';
 import { compile, expectAllAgree, outcomeOf, unscheduled } from './support.ts';
 
 const CSMITH_SEEDS = Number(process.env.CSMITH_SEEDS);
 const QEMU_LIMIT_MS = 1000;
 /** Small programs, of which more of the code runs. */
 const CSMITH_FLAGS = ['--max-funcs', '3', '--max-block-depth', '4', '--max-expr-complexity', '4'];
-const LONGEST_SOURCE = 30_000;
-const FREESTANDING = '-w -I/usr/include/csmith -DCSMITH_MINIMAL -DNO_PRINTF -nostdlib -lgcc'.split(' ');
+const LONGEST_SOURCE = 24_000;
+const FREESTANDING = '-w -I/usr/include/csmith -nostdlib -lgcc'.split(' ');
 /** The full run takes every bundled program on every ISA. A shorter one shares them out. */
 const STRIDE = CSMITH_SEEDS >= 30 ? 1 : 6;
 
@@ -56,14 +57,15 @@ export function testBuilds(isa: IsaName, offset: number) {
       `programs/runtime/start-${isa.startsWith('rv') ? 'riscv' : isa}.S`,
       'test/peers/build/csmith-runtime.c',
     ];
-    return buildUnscheduled(compile(sources, isa, ['-nostdlib', '-ffreestanding'])).objects.map(
-      (object, at) => {
-        writeFileSync(join(folder, `runtime${at}.o`), (object as { bytes: Uint8Array }).bytes);
-        return join(folder, `runtime${at}.o`);
-      },
-    );
+    return buildUnscheduled(
+      compile(sources, isa, ['-nostdlib', '-ffreestanding', ...(isa === 'mips' ? ['-mno-abicalls'] : [])]),
+    ).objects.map((object, at) => {
+      writeFileSync(join(folder, `runtime${at}.o`), (object as { bytes: Uint8Array }).bytes);
+      return join(folder, `runtime${at}.o`);
+    });
   });
 
+  const headers = isa === 'rv32' ? rv32.flags.slice(rv32.flags.indexOf('-isystem')).slice(0, 2) : [];
   let seed = 0;
   /** Some csmith programs never end, and some have no loop. */
   function nextProgram(level: string[]) {
@@ -72,7 +74,7 @@ export function testBuilds(isa: IsaName, offset: number) {
       const text = outputOf('csmith', ['--seed', `${seed}`, ...CSMITH_FLAGS], { cwd: folder });
       if (!text.includes('for (g_') || text.length > LONGEST_SOURCE) continue;
       writeFileSync(source, text);
-      const compilation = compile([source, ...runtime()], isa, [...level, ...FREESTANDING]);
+      const compilation = compile([source, ...runtime()], isa, [...level, ...FREESTANDING, ...headers]);
       const expected = outcomeOf(isa, unscheduled(compilation), folder, [], QEMU_LIMIT_MS);
       if (expected) return { compilation, expected };
     }

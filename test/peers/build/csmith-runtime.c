@@ -1,14 +1,19 @@
-/* All that a csmith program needs of a C library, given CSMITH_MINIMAL and NO_PRINTF. */
+/* All that a csmith program needs of a C library. */
+#include <stdarg.h>
 #include <stddef.h>
 
 long system_write(int file, const void *bytes, size_t length);
 
-int putchar(int character) {
-  char byte = character;
-  return system_write(1, &byte, 1);
+/* The one call that runs prints the checksum. */
+int printf(const char *format, ...) {
+  char line[] = "checksum ........\n";
+  va_list rest;
+  va_start(rest, format);
+  unsigned checksum = va_arg(rest, unsigned);
+  va_end(rest);
+  for (int at = 16; at > 8; at--, checksum >>= 4) line[at] = "0123456789abcdef"[checksum & 15];
+  return system_write(1, line, sizeof line - 1);
 }
-
-int printf(const char *format, ...) { return 0; }
 
 int strcmp(const char *left, const char *right) {
   while (*left && *left == *right) left++, right++;
