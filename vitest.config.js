@@ -2,7 +2,8 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const project = (name, folder, testTimeout, env = {}) => ({
-  test: { name, include: [`test/${folder}/**/*.test.ts`], testTimeout, hookTimeout: testTimeout, env },
+  // Files share a process, and so its loaded modules and optimised code.
+  test: { name, isolate: name !== 'unit', include: [`test/${folder}/**/*.test.ts`], testTimeout, hookTimeout: testTimeout, env },
 });
 
 export default defineConfig({

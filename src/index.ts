@@ -1,4 +1,5 @@
 /** The library. Whatever is exported here is kept for ever. */
+export { build, type BuildOptions, type BuildResult } from './library/build.ts';
 export { fleet, network, type FleetOptions, type NetworkOptions } from './library/circuits.ts';
 export { reproduce, type ReproduceOptions, type ReproduceResult } from './library/reproduce.ts';
 export { compare, run, type CompareOptions, type RunOptions } from './library/run.ts';

@@ -1,18 +1,11 @@
 import type { Command } from 'commander';
-import { isas, type IsaName } from '../../isa/index.ts';
+import { isas } from '../../isa/index.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { buildReport } from '../report/build.ts';
 import { printable } from '../report/format.ts';
 import { ToolFailure } from '../study/build/tools.ts';
-import {
-  chooseSchedulers,
-  DEFAULT_SCHEDULER,
-  machineToScheduleFor,
-  NO_SCHEDULER,
-} from '../study/schedule.ts';
-import { UserError } from '../support/errors.ts';
-import { checkWritable, writeWhole } from '../support/files.ts';
-import { matchName, suggest } from '../support/names.ts';
+import { chooseSchedulers, DEFAULT_SCHEDULER, machineToScheduleFor } from '../study/schedule.ts';
+import { checkWritable } from '../support/files.ts';
 import { machineInputs, machinesFor, schedulerOptions, withSettings, type SettingFlags } from './options.ts';
 import { print, STDERR, STDOUT } from './streams.ts';
 
@@ -25,53 +18,35 @@ interface Flags extends SettingFlags {
   readonly compiler?: string;
 }
 
-const EXECUTABLE = 0o777;
-
 function passOn(diagnostics: string): void {
   const lines = diagnostics.trimEnd().replaceAll('\t', ' ').split('\n');
   if (diagnostics !== '') print(STDERR, lines.map(printable).join('\n'));
 }
 
-function isaNamed(given: string): IsaName {
-  const names = Object.keys(isas) as IsaName[];
-  const name = matchName(given, names);
-  if (!name) throw new UserError(`unknown ISA ${given}: ${suggest(given, names)}`);
-  return name;
-}
-
 async function build(sources: string[], flags: Flags, compilerFlags: readonly string[]): Promise<void> {
-  const { buildsOf, buildUnscheduled, chooseMethod } = await import('../study/build/index.ts');
-  const { Compilation } = await import('../study/build/compilation.ts');
+  const { buildProgram } = await import('../study/build/request.ts');
   const { output, global: isGlobal = false } = flags;
-  const isa = isaNamed(flags.isa);
   const machine = await machineToScheduleFor((await machinesFor([flags.machine], flags))[0]);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
-  if (isGlobal && scheduler.name === NO_SCHEDULER)
-    throw new UserError('--global needs a scheduler: name one with -s');
-  const scope = isGlobal ? 'global' : 'local';
-  const method = scheduler.name === NO_SCHEDULER ? undefined : await chooseMethod(scheduler, scope);
   checkWritable(output, [...sources, scheduler.name, ...machineInputs([flags.machine], flags)]);
-  if (/\.[ch]$/.test(output))
-    throw new UserError(`${output} looks like a source: give the output another name`);
-
-  const recipe = { sources, isa, flags: compilerFlags, compiler: flags.compiler };
-  const compilation = new Compilation(recipe, { isForScheduling: method !== undefined, onWarnings: passOn });
-  const isAssembly = /\.s$/i.test(output);
-  const { length } = compilation.assemblies;
-  if (isAssembly && length !== 1) {
-    throw new UserError(
-      `${output} can hold the assembly of one source, not ${length}: give the others as .o files`,
-    );
-  }
-  const { texts, objects, summary } =
-    method && length > 0
-      ? (await buildsOf(compilation, method, machine))[scope]()
-      : buildUnscheduled(compilation);
-  if (isAssembly) writeWhole(output, Buffer.from(texts[0], 'latin1'));
-  else writeWhole(output, compilation.link(objects), EXECUTABLE);
+  const request = {
+    ...flags,
+    sources,
+    flags: compilerFlags,
+    machine,
+    scheduler,
+    isGlobal,
+    onWarnings: passOn,
+  };
+  const { summary, compilation } = await buildProgram(request);
 
   const how = `scheduler ${scheduler.name}${isGlobal ? ', global' : ''}`;
-  print(STDOUT, printable(`${output}: ${sources.join(' ')} (${isa}) under ${how}, for ${machine.name}`));
+  print(
+    STDOUT,
+    printable(
+      `${output}: ${sources.join(' ')} (${compilation.recipe.isa}) under ${how}, for ${machine.name}`,
+    ),
+  );
   print(STDOUT, buildReport(compilation.command, summary));
 }
 

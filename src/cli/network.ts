@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { DEFAULT_MAX_ACTIONS } from '../circuits/network/limits.ts';
 import type { NetworkResult } from '../circuits/network/result.ts';
 import { figure, number, printable } from '../report/format.ts';
-import { UserError } from '../support/errors.ts';
 import { readText } from '../support/files.ts';
 import { repeated, splitSetting, wholeNumber } from './options.ts';
 import { checkOutputs, STANDARD_OUTPUT, Status, toJson, writeOutput } from './outputs.ts';
@@ -38,8 +37,6 @@ function statusAfter({ stop, maxActions, stuck, time, unit }: NetworkResult): nu
 async function network(path: string, flags: Flags): Promise<void> {
   const { json, html, vcd, until, seed, maxActions } = flags;
   const outputs = [json, html, vcd].filter((output) => output !== undefined);
-  if (new Set(outputs).size < outputs.length)
-    throw new UserError('--json, --html and --vcd each need their own file');
   const text = readText(path);
   checkOutputs(outputs, [path]);
   const [{ parseNetwork }, { runNetwork }, { networkReport }] = await Promise.all([

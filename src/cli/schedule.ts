@@ -17,7 +17,7 @@ import {
 } from '../study/schedule.ts';
 import { VERIFIED_INSTRUCTIONS, verifyRuns } from '../study/verify.ts';
 import { UserError } from '../support/errors.ts';
-import { checkWritable, writeWhole } from '../support/files.ts';
+import { checkWritable, EXECUTABLE, writeWhole } from '../support/files.ts';
 import { withBoardFlags } from './board.ts';
 import {
   machineInputs,
@@ -37,8 +37,6 @@ interface Flags extends SettingFlags, ImageOptions, Board {
   readonly verify?: boolean;
   readonly maxInstructions: number;
 }
-
-const EXECUTABLE = 0o777;
 
 async function schedule(name: string, flags: Flags, args: readonly string[]): Promise<void> {
   const { output, explain } = flags;

@@ -1,5 +1,9 @@
 import * as z from 'zod';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
+import { CommitLog } from '../report/commit-log.ts';
+import { resultsCsv } from '../report/csv.ts';
+import { reportPage } from '../report/html/report.ts';
+import { statsText } from '../report/stats.ts';
 import { compare as comparePoints, LIKE_FOR_LIKE } from '../study/compare.ts';
 import { loadProgram } from '../study/program.ts';
 import type { CompareResult, RunResult } from '../study/result.ts';
@@ -8,6 +12,8 @@ import { runPoint, type RunOptions as PointOptions } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
 import { seedsFrom } from '../study/seeds.ts';
 import { DEFAULT_TECHNOLOGY } from '../study/technology.ts';
+import { checkOutputs, writeWhole } from '../support/files.ts';
+import { streamWhole } from '../support/streaming.ts';
 import { boardOf, boardShape, checked, checkName, count, machineShape, machinesOf } from './options.ts';
 import { programShape, settings, signal, terminalOf, text } from './options.ts';
 import type { BoardOptions, MachineOptions, ProgramOptions } from './options.ts';
@@ -31,12 +37,18 @@ export interface RunOptions extends MeasuringOptions {
   readonly machine?: string;
   /** A built-in's name, or a module's path. The default is `none`. */
   readonly scheduler?: string;
+  /** Files to write as well: in Spike's format, and in gem5's. */
+  readonly commitLog?: string;
+  readonly stats?: string;
 }
 
 export interface CompareOptions extends MeasuringOptions {
   /** The baseline first. The default is a clocked pipeline and five families, in one technology. */
   readonly machines?: readonly string[];
   readonly schedulers?: readonly string[];
+  /** Files to write as well. */
+  readonly csv?: string;
+  readonly html?: string;
 }
 
 const measuringShape = {
@@ -47,7 +59,7 @@ const measuringShape = {
   signal,
 };
 
-export const runShape = { ...measuringShape, machine: text, scheduler: text };
+export const runShape = { ...measuringShape, machine: text, scheduler: text, commitLog: text, stats: text };
 
 export function pointOptions(options: MeasuringOptions): PointOptions {
   const { args = [], maxInstructions, runner, sample, region, iterations, dir } = options;
@@ -63,9 +75,20 @@ export function pointOptions(options: MeasuringOptions): PointOptions {
 export async function run(program: string, given: RunOptions = {}): Promise<RunResult> {
   checkName('run', program);
   const options = checked('run', runShape, given);
-  const [machine] = await machinesOf([options.machine ?? DEFAULT_MACHINE], options);
+  const { commitLog, stats, machine: machineName = DEFAULT_MACHINE } = options;
+  const [machine] = await machinesOf([machineName], options);
   const [scheduler] = chooseSchedulers([options.scheduler ?? NO_SCHEDULER], options.schedulerSet ?? {});
-  return runPoint({ program: loadProgram(program, options), machine, scheduler }, pointOptions(options));
+  const point = { program: loadProgram(program, options), machine, scheduler };
+  checkOutputs([commitLog, stats], [point.program.path, machineName, scheduler.name]);
+
+  const started = performance.now();
+  const logged = (add: (text: string) => void): Promise<RunResult> =>
+    runPoint(point, { ...pointOptions(options), witness: new CommitLog(point.program.executable.isa, add) });
+  const result = await (commitLog === undefined
+    ? runPoint(point, pointOptions(options))
+    : streamWhole(commitLog, logged));
+  if (stats !== undefined) writeWhole(stats, statsText(result, (performance.now() - started) / 1000));
+  return result;
 }
 
 /** Times each program on each machine under each scheduler, and works out the speed-ups. */
@@ -76,7 +99,11 @@ export async function compare(
   const names = [programs].flat();
   for (const name of names) checkName('compare', name);
   const list = z.array(z.string()).min(1, 'must not be empty').optional();
-  const options = checked('compare', { ...measuringShape, machines: list, schedulers: list }, given);
+  const options = checked(
+    'compare',
+    { ...measuringShape, machines: list, schedulers: list, csv: text, html: text },
+    given,
+  );
   const technology = options.technology ?? (options.machines ? undefined : DEFAULT_TECHNOLOGY);
   const machines = await machinesOf(options.machines ?? LIKE_FOR_LIKE, { ...options, technology });
   const schedulers = chooseSchedulers(options.schedulers ?? [NO_SCHEDULER], options.schedulerSet ?? {});
@@ -85,5 +112,10 @@ export async function compare(
     .flatMap((program) =>
       machines.flatMap((machine) => schedulers.map((scheduler) => ({ program, machine, scheduler }))),
     );
-  return comparePoints(points, () => pointOptions(options));
+  const { csv, html } = options;
+  checkOutputs([csv, html], [...names, ...(options.machines ?? []), ...(options.schedulers ?? [])]);
+  const result = await comparePoints(points, () => pointOptions(options));
+  if (csv !== undefined) writeWhole(csv, resultsCsv(result));
+  if (html !== undefined) writeWhole(html, reportPage(result, ['compare', ...names]));
+  return result;
 }

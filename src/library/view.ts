@@ -11,7 +11,7 @@ import { checkWritable, writeWhole } from '../support/files.ts';
 import { checked, checkName, count, machinesOf, text } from './options.ts';
 import { pointOptions, runShape, type RunOptions } from './run.ts';
 
-const FOR_WHOLE_RUNS = ['seeds', 'runner', 'sample', 'region', 'iterations'] as const;
+const FOR_WHOLE_RUNS = ['seeds', 'runner', 'sample', 'region', 'iterations', 'commitLog', 'stats'] as const;
 
 export interface ViewOptions extends Omit<RunOptions, (typeof FOR_WHOLE_RUNS)[number]> {
   /** A symbol or an address. Counting starts when control first gets there, or else at the start of the run. */

@@ -1,6 +1,7 @@
 /** The one place that reads users' files and writes results. */
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { devNull } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
 import { describeError, UserError } from './errors.ts';
 
 const PIPE_CHUNK = 2 ** 16;
@@ -135,4 +136,19 @@ export function writeWhole(path: string, contents: string | Uint8Array, mode?: n
   } finally {
     file.close();
   }
+}
+
+/** The mode of a program, before the umask. */
+export const EXECUTABLE = 0o777;
+
+/** As `checkWritable`, for those of some outputs that were asked for. `except` is a name that is no file. */
+export function checkOutputs(
+  outputs: readonly (string | undefined)[],
+  inputs: readonly string[],
+  except?: string,
+): void {
+  const named = outputs.filter((path): path is string => path !== undefined && path !== devNull);
+  const shared = named.find((path, index) => named.findIndex((it) => resolve(it) === resolve(path)) < index);
+  if (shared !== undefined) throw new UserError(`two outputs go to ${shared}: each needs its own file`);
+  for (const path of named) if (path !== except) checkWritable(path, inputs);
 }

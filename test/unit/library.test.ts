@@ -25,9 +25,27 @@ test('compare ranks the families in one technology unless it is given machines',
 
 test('schedule writes the bytes that it returns', async () => {
   const output = join(folder, 'crc.elf');
-  const { bytes, coverage } = await schedule('crc', { scheduler: 'list', verify: true, args: ['1'], output });
+  const options = { scheduler: 'list', verify: true, args: ['1'], explain: 'main', output };
+  const { bytes, coverage, explanation } = await schedule('crc', options);
+  expect(explanation).toContain('old order');
   expect(readFileSync(output).equals(bytes)).toBe(true);
   expect(coverage.changed.blocks).toBeGreaterThan(0);
+});
+
+test('the other files that the commands write are written too', async () => {
+  const [commitLog, stats, csv, html, vcd] = ['log', 'txt', 'csv', 'html', 'vcd'].map((it) =>
+    join(folder, `out.${it}`),
+  );
+  await run('crc', { maxInstructions: 7, commitLog, stats });
+  await compare('crc', { machines: ['keyring'], maxInstructions: 7, csv, html });
+  await network('examples/networks/drafting.net', { vcd, until: 100 });
+  const read = (path: string) => readFileSync(path, 'utf8');
+  expect(read(commitLog).match(/^core/gm)).toHaveLength(7);
+  expect(read(stats)).toMatch(/simInsts +7 /);
+  expect(read(csv)).toContain('keyring:keyv661');
+  expect(read(html)).toContain('keyring:keyv661');
+  expect(read(vcd)).toContain('$enddefinitions');
+  await expect(run('crc', { commitLog: stats, stats })).rejects.toThrow('each needs its own file');
 });
 
 test('search gives a machine file with its best layout', async () => {

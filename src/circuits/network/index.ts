@@ -1,4 +1,4 @@
-/** Handshake networks, as the library offers them. */
+/** Handshake networks, from text to result. */
 import { parseNetwork, type ParseOptions } from './parse.ts';
 import type { NetworkResult } from './result.ts';
 import { runNetwork } from './run.ts';

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import * as library from '../../../src/index.ts';
 import { gainsOn } from '../../../src/study/build/experiment.ts';
 import { COMMAND, unclocked } from '../../support/cli.ts';
 import { simulate } from '../../support/simulate.ts';
@@ -127,4 +128,11 @@ describe("the thesis's experiment", () => {
     const [[, , ptd]] = await gainsOn(name, 'unscheduled');
     expect(Math.abs(ptd.global - gain)).toBeLessThan(0.01);
   });
+});
+
+test('the library builds what the command does', async () => {
+  expect(unclocked('build crc --isa rv32 -s list -o crc.elf', { cwd }).status).toBe(0);
+  const { bytes, summary } = await library.build('crc', { isa: 'rv32', scheduler: 'list' });
+  expect(readFileSync(join(cwd, 'crc.elf')).equals(bytes)).toBe(true);
+  expect(summary.changedBlocks).toBeGreaterThan(0);
 });

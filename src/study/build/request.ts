@@ -1,0 +1,60 @@
+/** One build from start to finish, as the command and the library ask for it. */
+import { isas, type IsaName } from '../../../isa/index.ts';
+import { UserError } from '../../support/errors.ts';
+import { EXECUTABLE, writeWhole } from '../../support/files.ts';
+import { matchName, suggest } from '../../support/names.ts';
+import type { Machine } from '../machine.ts';
+import { NO_SCHEDULER, type SchedulerChoice } from '../schedule.ts';
+import { Compilation } from './compilation.ts';
+import { buildsOf, buildUnscheduled, chooseMethod, type Summary } from './index.ts';
+
+export interface BuildRequest {
+  readonly sources: readonly string[];
+  readonly isa: string;
+  /** For the compiler. */
+  readonly flags: readonly string[];
+  readonly compiler?: string;
+  readonly machine: Machine;
+  readonly scheduler: SchedulerChoice;
+  readonly isGlobal: boolean;
+  /** One that ends in `.s` asks for the assembly. */
+  readonly output?: string;
+  readonly onWarnings?: (diagnostics: string) => void;
+}
+
+function isaNamed(given: string): IsaName {
+  const names = Object.keys(isas) as IsaName[];
+  const name = matchName(given, names);
+  if (!name) throw new UserError(`unknown ISA ${given}: ${suggest(given, names)}`);
+  return name;
+}
+
+export async function buildProgram(
+  request: BuildRequest,
+): Promise<{ bytes: Uint8Array; summary?: Summary; compilation: Compilation }> {
+  const { sources, flags, compiler, machine, scheduler, isGlobal, output = '', onWarnings } = request;
+  const isa = isaNamed(request.isa);
+  if (isGlobal && scheduler.name === NO_SCHEDULER)
+    throw new UserError('--global needs a scheduler: name one with -s');
+  const scope = isGlobal ? 'global' : 'local';
+  const method = scheduler.name === NO_SCHEDULER ? undefined : await chooseMethod(scheduler, scope);
+  if (/\.[ch]$/.test(output))
+    throw new UserError(`${output} looks like a source: give the output another name`);
+
+  const recipe = { sources, isa, flags, compiler };
+  const compilation = new Compilation(recipe, { isForScheduling: method !== undefined, onWarnings });
+  const isAssembly = /\.s$/i.test(output);
+  const { length } = compilation.assemblies;
+  if (isAssembly && length !== 1) {
+    throw new UserError(
+      `${output} can hold the assembly of one source, not ${length}: give the others as .o files`,
+    );
+  }
+  const { texts, objects, summary } =
+    method && length > 0
+      ? (await buildsOf(compilation, method, machine))[scope]()
+      : buildUnscheduled(compilation);
+  const bytes = isAssembly ? Buffer.from(texts[0], 'latin1') : compilation.link(objects);
+  if (request.output !== undefined) writeWhole(output, bytes, isAssembly ? undefined : EXECUTABLE);
+  return { bytes, summary, compilation };
+}
