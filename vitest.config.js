@@ -3,7 +3,14 @@ import { defineConfig } from 'vitest/config';
 
 const project = (name, folder, testTimeout, env = {}) => ({
   // Files share a process, and so its loaded modules and optimised code.
-  test: { name, isolate: name !== 'unit', include: [`test/${folder}/**/*.test.ts`], testTimeout, hookTimeout: testTimeout, env },
+  test: {
+    name,
+    isolate: name !== 'unit',
+    include: [`test/${folder}/**/*.test.ts`],
+    testTimeout,
+    hookTimeout: testTimeout,
+    env,
+  },
 });
 
 export default defineConfig({

@@ -13,7 +13,8 @@ const special =
   (rd: number, rs: number, rt: number) =>
     immediate(opcode)(rt, rs, (rd << 11) | code);
 /** `ahead` counts instructions from the delay slot. */
-const branch = (opcode: number) => (rs: number, rt: number, ahead: number) => immediate(opcode)(rt, rs, ahead);
+const branch = (opcode: number) => (rs: number, rt: number, ahead: number) =>
+  immediate(opcode)(rt, rs, ahead);
 
 export const [addi, addiu, andi, ori] = [8, 9, 12, 13].map(immediate);
 export const [lw, lbu, swl, sw, ll, sc] = [35, 36, 42, 43, 48, 56].map(immediate);

@@ -1,7 +1,6 @@
 /** The Zeke chip. Rates are in millions of items a second, summed over both rings. */
 import { createHash } from 'node:crypto';
 import meanBy from 'lodash/meanBy.js';
-import round from 'lodash/round.js';
 import times from 'lodash/times.js';
 import { ZEKE, zekeThroughput } from '../../machines/counterflow/zeke.ts';
 import { near, type Claim, type Finding, type Paper } from './claim.ts';

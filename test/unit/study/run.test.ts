@@ -31,10 +31,7 @@ test('a seed has the same time alone as among others', async () => {
 test("the functions' times and the final drain make up the whole", async () => {
   const { result } = await simulate('intmm', { machine: 'keyring', args: ['1'] });
   expect(result.functions[0].name).toBe('run_round');
-  expect(sum(result.functions.map(({ time }) => time!))).toBeCloseTo(
-    result.time!.mean,
-    3,
-  );
+  expect(sum(result.functions.map(({ time }) => time!))).toBeCloseTo(result.time!.mean, 3);
   expect(sum(result.functions.map(({ instructions }) => instructions))).toBe(result.instructions);
 });
 
