@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import maxBy from 'lodash/maxBy.js';
 import minBy from 'lodash/minBy.js';
 
-const FAMILIES = ['micronet', 'counterflow', 'keyring', 'strip', 'rotary', 'pipeline'];
+const FAMILIES = ['micronet', 'counterflow', 'keyring', 'strip', 'rotary', 'pipeline', 'fleet'];
 const HEURISTICS = ['list', 'balanced', 'rebello', 'ptd'];
 const SCHEDULERS = [...HEURISTICS, 'guided'];
 /** `guided` is measured on another run than the one that it profiled. */
