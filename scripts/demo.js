@@ -15,5 +15,5 @@ show(
 );
 show(
   'What rescheduling a program gains on a micronet, whose delays are random:',
-  'compare livermore -m micronet -s none,list,ptd --seeds 8',
+  'compare livermore -m micronet -s none,list,ptd,guided --seeds 8',
 );

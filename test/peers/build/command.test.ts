@@ -52,7 +52,7 @@ test('a part of a program is scheduled without a profile, and says so', () => {
   expect(readFileSync(join(cwd, 'part.s'), 'utf8')).toMatch(/call\tget/);
   const { status, stderr } = build('part.c --isa rv32 -o part');
   expect([status, existsSync(join(cwd, 'part'))]).toEqual([125, false]);
-  expect(stderr).toMatch(/undefined reference to `get'[^]*could not link/);
+  expect(stderr).toMatch(/undefined reference to `main'[^]*could not link/);
 });
 
 describe('assembly as people save it', () => {
