@@ -6,22 +6,22 @@ import { join } from 'node:path';
 
 const [isa = 'rv32', machine = 'micronet'] = process.argv.slice(2);
 const HEURISTICS = ['list', 'balanced', 'rebello', 'ptd'];
-/** The profile is of one round, and the measurement of each program's default number. */
+/** The profile is of one round, and the measurement of three. */
 const PROFILE = '--scheduler-set profileArgs=1';
 const builds = {
-  'ptd --global': '-s ptd --global --scheduler-set rename=true',
+  'rebello --global': '-s rebello --global --scheduler-set rename=true',
   guided: PROFILE,
   'guided --global': `--global ${PROFILE}`,
 };
 
-const unclocked = (...words) =>
-  execFileSync(process.execPath, ['dist/unclocked.js', ...words, '-m', machine], {
+const unclocked = (command, ...words) =>
+  execFileSync(process.execPath, ['dist/unclocked.js', command, '-m', machine, ...words], {
     stdio: 'pipe',
     maxBuffer: 2 ** 28,
   });
 
 function timesOf(...words) {
-  const { runs } = JSON.parse(unclocked('compare', ...words, '--seeds', '16', '--json', '-'));
+  const { runs } = JSON.parse(unclocked('compare', ...words, '--seeds', '16', '--json', '-', '--', '3'));
   if (runs.some(({ exitCode }) => exitCode !== 0)) throw new Error(`one of ${words} failed its own check`);
   return runs.map(({ time }) => time);
 }
@@ -54,8 +54,6 @@ try {
 } finally {
   rmSync(folder, { recursive: true });
 }
-printRow([
-  'Mean',
-  ...columns.map((_, at) => percent(rows.reduce((sum, row) => sum + row[at], 0) / rows.length)),
-]);
+const meanOf = (at) => rows.reduce((product, row) => product * (1 + row[at]), 1) ** (1 / rows.length) - 1;
+printRow(['Geometric mean', ...columns.map((_, at) => percent(meanOf(at)))]);
 console.log(`\nNo 95% interval is wider than ±${(100 * widest).toFixed(2)} points.`);

@@ -8,6 +8,7 @@ function rowsOf({
   addedInstructions,
   restoredFunctions,
   profile,
+  beatenBy,
 }: Summary): string[][] {
   const growth = `${number(addedInstructions)} instructions, ${percent(addedInstructions / (instructions || 1))}`;
   const profiled = profile
@@ -16,6 +17,7 @@ function rowsOf({
   return [
     ['covered', `${number(covered)} of the sources' ${number(instructions)} instructions`],
     ...(profile === undefined ? [] : [['profiled', profiled]]),
+    ...(beatenBy ? [['kept', `the build of scheduler ${beatenBy}, which was faster in a timed run`]] : []),
     ['changed', `${number(changedBlocks)} blocks`],
     ...(addedInstructions === 0 ? [] : [['grew by', growth]]),
     ...(restoredFunctions === 0

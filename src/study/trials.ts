@@ -14,9 +14,9 @@ import type { Machine } from './machine.ts';
 import { Simulation } from './simulation.ts';
 
 /** A smaller lead could be chance, and may not hold for other input. */
-const CLEAR_LEAD = 0.001;
+export const CLEAR_LEAD = 0.001;
 /** Over the cost function's price: the most instructions in a trial. */
-const BUDGET = 3e8;
+export const BUDGET = 3e8;
 
 export const needsTrials = (model: Model): boolean =>
   !('recurrence' in model) || model.inputs !== undefined || Object.keys(model.followers ?? {}).length > 0;

@@ -72,6 +72,11 @@ export class Compilation {
     return bytes;
   }
 
+  /** The same, but the linker's warnings are not passed on. */
+  linkForTrial(objects: readonly LinkInput[]): Uint8Array {
+    return this.tools.quiet.link(this.withTheRest(objects));
+  }
+
   readonly read = once((): Reading => {
     const { quiet } = this.tools;
     const dialect = dialects[this.recipe.isa];

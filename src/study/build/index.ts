@@ -28,6 +28,8 @@ export interface Summary {
   readonly restoredFunctions: number;
   /** Null if the scheduler wanted a profile, but the sources are not a whole program. */
   readonly profile?: Pick<ProfileSummary, 'instructions' | 'ending'> | null;
+  /** This is that rival's build, as it was faster in a timed run than the one asked for. */
+  readonly beatenBy?: string;
 }
 
 export interface Built {
@@ -38,7 +40,7 @@ export interface Built {
 }
 
 /** What a profiled program is told that it is called. No name of a file may change its schedule. */
-const PROFILED_NAME = 'program';
+export const PROFILED_NAME = 'program';
 
 export function chooseMethod({ name, options }: SchedulerChoice, scope: Scope): Promise<Chosen> {
   if (scope === 'global') {
@@ -139,7 +141,8 @@ export async function buildsOf(
     { ...method, ...aim, rules: rulesFor(method, { ...probe, isa }) },
     recording,
   );
-  const profile = method.scheduler.isGuided && !isRunnable ? null : recording;
+  const profiled = recording && { instructions: recording.instructions, ending: recording.ending };
+  const profile = method.scheduler.isGuided && !isRunnable ? null : profiled;
   return {
     local: () => assembleAll(compilation, schedules.local(), profile),
     global: () => assembleAll(compilation, schedules.global(), profile),

@@ -6,7 +6,8 @@ import { matchName, suggest } from '../../support/names.ts';
 import type { Machine } from '../machine.ts';
 import { NO_SCHEDULER, type SchedulerChoice } from '../schedule.ts';
 import { Compilation } from './compilation.ts';
-import { buildsOf, buildUnscheduled, chooseMethod, type Summary } from './index.ts';
+import { buildUnscheduled, chooseMethod, type Summary } from './index.ts';
+import { bestBuild } from './trials.ts';
 
 export interface BuildRequest {
   readonly sources: readonly string[];
@@ -52,7 +53,7 @@ export async function buildProgram(
   }
   const { texts, objects, summary } =
     method && length > 0
-      ? (await buildsOf(compilation, method, machine))[scope]()
+      ? await bestBuild(compilation, method, scope, machine)
       : buildUnscheduled(compilation);
   const bytes = isAssembly ? Buffer.from(texts[0], 'latin1') : compilation.link(objects);
   if (request.output !== undefined) writeWhole(output, bytes, isAssembly ? undefined : EXECUTABLE);

@@ -55,6 +55,18 @@ test('a part of a program is scheduled without a profile, and says so', () => {
   expect(stderr).toMatch(/undefined reference to `main'[^]*could not link/);
 });
 
+test("on a machine with caches, the build that wins the trials is no slower than the compiler's", async () => {
+  const machine = 'strip';
+  const timeOf = async (program: string) =>
+    (await simulate(program, { machine, args: ['1'] })).result.time!.mean;
+  expect(
+    build(
+      `crc --isa rv32 --global -m ${machine} -o tried --scheduler-set effort=0.05 --scheduler-set profileArgs=1`,
+    ).status,
+  ).toBe(0);
+  expect(await timeOf(join(cwd, 'tried'))).toBeLessThan(1.005 * (await timeOf('crc')));
+});
+
 describe('assembly as people save it', () => {
   const source = [
     '.globl _start  # caf\u00e9',

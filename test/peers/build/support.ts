@@ -43,7 +43,7 @@ export function outcomeOf(
 
 /** The searches are cut short, as CPU time is what limits these tests. */
 const quick: Record<string, object> = {
-  guided: { effort: 0.01, profileLimit: 200_000 },
+  guided: { effort: 0.01, profileLimit: 100_000 },
   optimal: { steps: 8, window: 8 },
 };
 
@@ -56,14 +56,17 @@ export async function expectAllAgree(
   args: string[] = [],
 ) {
   const summaries = [];
+  const tried = new Set<string>();
   for (const [index, name] of schedulerNames.entries()) {
     const rename = name === 'guided' || (turn + index) % 5 === 0;
     const builds = await buildsWith(compilation, name, { ...quick[name], rename });
     for (const scope of SCOPES) {
-      const { objects, summary } = builds[scope]();
+      const { texts, objects, summary } = builds[scope]();
+      summaries.push(summary!);
+      if (tried.has(texts.join())) continue;
+      tried.add(texts.join());
       const outcome = outcomeOf(compilation.recipe.isa, compilation.link(objects), folder, args);
       expect(outcome, `${name}, ${scope}, rename=${rename}`).toEqual(expected);
-      summaries.push(summary!);
     }
   }
   return summaries;
