@@ -10,7 +10,8 @@ const inDocs = readdirSync('docs', { recursive: true, encoding: 'utf8' }).map((n
 const pages = ['README.md', 'programs/README.md', ...inDocs.filter((path) => path.endsWith('.md'))];
 
 const folder = scratchFolder();
-for (const part of ['examples', 'programs']) cpSync(part, join(folder, part), { recursive: true });
+for (const part of ['examples', 'programs', 'test/peers/build'])
+  cpSync(part, join(folder, part), { recursive: true });
 mkdirSync(join(folder, 'bin'));
 symlinkSync(COMMAND, join(folder, 'bin', 'unclocked'));
 const env = { ...process.env, PATH: join(folder, 'bin') + delimiter + process.env.PATH };
