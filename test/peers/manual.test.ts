@@ -33,7 +33,7 @@ function expectToRun(commands: string[]) {
       encoding: 'utf8',
       maxBuffer: 2 ** 28,
     });
-    expect.soft(status, `${command}\n${stderr}`).toBe(0);
+    expect.soft(status, `${command}\n${stderr}`).toBe(command.includes('--max-instructions') ? 124 : 0);
   }
 }
 
