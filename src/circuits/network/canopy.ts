@@ -47,7 +47,7 @@ export class CanopySweeper {
   /** The ring alone: no other link holds an item, and no other joint acts. */
   private start({ links, counter }: Ring, items: number, { valueOf }: Sweep): Simulator {
     const { layout } = this;
-    const simulator = new Simulator(layout);
+    const simulator = new Simulator(layout, { isStrict: true });
     simulator.isWatched[counter] = 1;
     simulator.state.go.fill(Go.low);
     for (const [item, place] of spread(items, links.length).entries())

@@ -1,5 +1,6 @@
 /** A network in flat arrays, with its delays at their final values: what the event loop reads. */
 import sumBy from 'lodash/sumBy.js';
+import { CONTEST_WINDOW } from '../../machines/components.ts';
 import type { Expression, Fill, Network } from './network.ts';
 import { slowdownAt } from './power.ts';
 
@@ -15,6 +16,8 @@ export class Layout {
   /** One gate delay. */
   readonly gd: number;
   readonly shortestDelay: number;
+  /** No action makes a difference to another joint sooner than this. It may be zero. */
+  readonly lookahead: number;
 
   // By joint. Each `first` array has one more entry, which ends the last range.
   readonly firstAction: Int32Array;
@@ -65,7 +68,11 @@ export class Layout {
     this.otherReceiver = new Int32Array(links.map((link) => link.otherReceiver ?? NOBODY));
     this.width = new Uint16Array(links.map((link) => link.width ?? 0));
     for (let joint = 0; joint < joints.length; joint++) this.addJoint(joint, slowdown);
-    this.shortestDelay = this.delay.reduce((least, delay) => Math.min(least, delay), this.gd);
+    const soonest = this.delay.reduce((least, delay) => Math.min(least, delay), this.delay[0] ?? this.gd);
+    this.shortestDelay = Math.min(soonest, this.gd);
+    // A mutex feels a request that is still on its way.
+    const foresight = joints.some(({ hasMutex }) => hasMutex) ? CONTEST_WINDOW * this.gd : 0;
+    this.lookahead = Math.max(0, soonest - foresight);
   }
 
   private addJoint(joint: number, slowdown: number): void {

@@ -95,7 +95,7 @@ export function runNetwork(
   const { file, parameters, seed, until, joints, sweeps } = network;
   const maxActions = limit ?? DEFAULT_MAX_ACTIONS[until < Infinity ? 'timed' : 'endless'];
   const layout = new Layout(network);
-  const simulator = new Simulator(layout, until, observer);
+  const simulator = new Simulator(layout, { end: until, observer });
   const traces = startTraces(simulator);
   const ending = runToEnd(simulator, maxActions);
   const stuck = ending === 'idle' ? stuckLinks(layout, simulator.state) : [];

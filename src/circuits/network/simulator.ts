@@ -4,8 +4,8 @@
  */
 import { CONTEST_WINDOW, metastability } from '../../machines/components.ts';
 import { UserError } from '../../support/errors.ts';
-import { EventQueue } from '../../support/event-queue.ts';
 import { randomWords } from '../../support/random.ts';
+import { Agenda } from './agenda.ts';
 import { draftShare } from './drafting.ts';
 import { NOBODY, Port, Trait, type Layout } from './layout.ts';
 import { toggledBits } from './power.ts';
@@ -20,6 +20,14 @@ export interface Observer {
   controlled(joint: number, time: number, mayAct: boolean): void;
 }
 
+export interface Settings {
+  /** Nothing is measured past this. */
+  readonly end?: number;
+  readonly observer?: Observer;
+  /** Takes all actions in order of time, as it does for an observer. That is slower, and changes no result. */
+  readonly isStrict?: boolean;
+}
+
 /** A time this many times the shortest delay has only ten bits left for that delay. */
 const LONGEST_RUN = 2 ** 42;
 
@@ -30,55 +38,49 @@ export class Simulator {
   readonly isWatched: Uint8Array;
   onWatched: (joint: number, time: number, value: bigint) => void = () => {};
 
-  private readonly queue = new EventQueue();
-  /** By joint: the one of its events that still counts. */
-  private readonly wakeAt: Float64Array;
-  private readonly random: () => number;
+  readonly observer?: Observer;
+
+  private readonly agenda: Agenda;
+  /** The time of the joint in hand. */
+  private now = 0;
+  private readonly end: number;
+  /** By joint. Each has its own, so that the order in which joints are taken changes no choice. */
+  private readonly randoms = new Map<number, () => number>();
   private readonly countsToggles: boolean;
 
-  /** Nothing is measured past `end`. */
   constructor(
     readonly layout: Layout,
-    private readonly end = Infinity,
-    readonly observer?: Observer,
+    { end = Infinity, observer, isStrict = observer !== undefined }: Settings,
   ) {
     const { network } = layout;
+    this.end = end;
+    this.observer = observer;
     this.state = new State(layout);
     this.tally = new Tally(network);
     this.isWatched = new Uint8Array(network.joints.length);
-    this.wakeAt = new Float64Array(network.joints.length).fill(Infinity);
-    this.random = randomWords(network.seed);
+    this.agenda = new Agenda(network.joints.length, isStrict ? 0 : layout.lookahead);
     this.countsToggles = network.parameters.voltage !== null;
   }
 
   /** Takes every action that is chosen before `time`. It is false if it reached `mostActions` first. */
   runTo(time: number, mostActions: number): boolean {
-    const { queue, wakeAt, tally, layout } = this;
-    const horizon = layout.shortestDelay * LONGEST_RUN;
-    while (queue.nextTime < time) {
-      if (tally.actions >= mostActions) return false;
-      const joint = queue.take();
-      const { now } = queue;
-      if (now !== wakeAt[joint]) continue;
-      if (now > horizon)
-        throw new UserError(`${layout.network.file}: time ${now} is too large beside its delays`);
-      wakeAt[joint] = Infinity;
-      const action = now < this.state.freeAt[joint] ? NOBODY : this.enabledAction(joint, now);
-      if (action !== NOBODY) this.fire(joint, action);
-      // An action disables itself, so a joint that has no other must wait to hear from a neighbour.
-      if (action === NOBODY || layout.traits[joint] & Trait.chooses) this.plan(joint);
+    const { agenda, tally, layout } = this;
+    while (agenda.nextTime < time) {
+      const actionsLeft = mostActions - tally.actions;
+      if (actionsLeft <= 0) return false;
+      // A limit must not fall in the middle of a window, where some joints are ahead of others.
+      const count = agenda.takeDue(actionsLeft > layout.test.length ? time : -Infinity);
+      for (let at = 0; at < count; at++) this.attend(agenda.due[at]);
     }
     return true;
   }
 
   get isIdle(): boolean {
-    return this.queue.size === 0;
+    return this.agenda.isEmpty;
   }
 
   wake(joint: number, time: number): void {
-    if (time >= this.wakeAt[joint]) return;
-    this.wakeAt[joint] = time;
-    this.queue.add(time, joint);
+    this.agenda.wake(joint, time);
   }
 
   /** Sets a link from outside, as both its ends then see at once. With no item it becomes EMPTY. */
@@ -95,17 +97,27 @@ export class Simulator {
     this.observer?.changed(link, time, item === undefined ? undefined : state.data[link]);
   }
 
+  private attend(joint: number): void {
+    const { layout } = this;
+    const now = (this.now = this.agenda.attend(joint));
+    if (now > layout.shortestDelay * LONGEST_RUN)
+      throw new UserError(`${layout.network.file}: time ${now} is too large beside its delays`);
+    const action = now < this.state.freeAt[joint] ? NOBODY : this.enabledAction(joint, now);
+    if (action !== NOBODY) this.fire(joint, action);
+    // An action disables itself, so a joint that has no other must wait to hear from a neighbour.
+    if (action === NOBODY || layout.traits[joint] & Trait.chooses) this.plan(joint);
+  }
+
   /** Wakes a joint at the first time after now at which it may have something to do. */
   private plan(joint: number): void {
     const { state, layout } = this;
     if (layout.traits[joint] & Trait.chooses) return this.planChoice(joint);
     const time = Math.max(state.readyAt(layout.firstAction[joint]), state.freeAt[joint]);
-    if (time > this.queue.now) this.wake(joint, time);
+    if (time > this.now) this.wake(joint, time);
   }
 
   private planChoice(joint: number): void {
-    const { state, layout } = this;
-    const { now } = this.queue;
+    const { state, layout, now } = this;
     const freeAt = state.freeAt[joint];
     const end = layout.firstAction[joint + 1];
     const hasMutex = (layout.traits[joint] & Trait.mutex) !== 0;
@@ -137,9 +149,15 @@ export class Simulator {
     for (let action = layout.firstAction[joint]; action < layout.firstAction[joint + 1]; action++) {
       if (!this.isEnabled(joint, action, now)) continue;
       if ((traits & Trait.random) === 0) return action;
-      if (++candidates === 1 || this.random() % candidates === 0) chosen = action;
+      if (++candidates === 1 || this.randomWord(joint) % candidates === 0) chosen = action;
     }
     return chosen;
+  }
+
+  private randomWord(joint: number): number {
+    const { randoms, layout } = this;
+    if (!randoms.has(joint)) randoms.set(joint, randomWords(randomWords(layout.network.seed)() + joint));
+    return randoms.get(joint)!();
   }
 
   private isEnabled(joint: number, action: number, now: number): boolean {
@@ -179,8 +197,7 @@ export class Simulator {
   }
 
   private fire(joint: number, action: number): void {
-    const { state, tally, layout } = this;
-    const { now } = this.queue;
+    const { state, tally, layout, now } = this;
     const traits = layout.traits[joint];
     const count = tally.counts[joint];
     const firstPort = layout.firstPort[action];

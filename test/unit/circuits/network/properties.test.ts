@@ -1,9 +1,12 @@
 import fc from 'fast-check';
+import mapValues from 'lodash/mapValues.js';
 import max from 'lodash/max.js';
 import range from 'lodash/range.js';
 import sum from 'lodash/sum.js';
 import { expect, it } from 'vitest';
 import { draftings } from '../../../../src/circuits/network/drafting.ts';
+import { parseNetwork } from '../../../../src/circuits/network/parse.ts';
+import { runNetwork } from '../../../../src/circuits/network/run.ts';
 import { run } from './support.ts';
 
 const quarters = (least: number, most: number) =>
@@ -70,7 +73,7 @@ const arbitrated: Record<string, string> = {
     'wigwag @o a -> @b @c // crossing @x @b @c -> @d @e $ // copy @p @d -> @f $ // merge @m @f @e -> z',
 };
 
-function itemsThrough(parts: [template: string, timing: string][], pauses: number[], count: number) {
+function networkOf(parts: [template: string, timing: string][], pauses: number[], count: number) {
   const lines = parts.map(([template, options], index) =>
     template
       .replace(/(?<![@\w])a\b/g, `l${index}`)
@@ -81,9 +84,11 @@ function itemsThrough(parts: [template: string, timing: string][], pauses: numbe
   const controls = pauses.map(
     (time, index) => `at ${time} stop ${index % 2 ? 'all' : 'k'} // at ${time + 33} go all`,
   );
-  const { stop, stuck, traces } = run(
-    [`source s -> l0 count=${count}`, ...lines, `sink k l${parts.length}`, ...controls].join('\n'),
-  );
+  return [`source s -> l0 count=${count}`, ...lines, `sink k l${parts.length}`, ...controls].join('\n');
+}
+
+function itemsThrough(...description: Parameters<typeof networkOf>) {
+  const { stop, stuck, traces } = run(networkOf(...description));
   expect([stop, stuck]).toEqual(['idle', []]);
   return traces.k.values.map(Number);
 }
@@ -127,4 +132,33 @@ it('keeps every item in the Weaver, however each is steered', () => {
     expect(actions).toBeGreaterThan(48 * held.length);
   });
   fc.assert(property, { seed: 5, numRuns: 10 });
+});
+
+it('gives the same results a window at a time as in strict order of time', () => {
+  const chooser =
+    'joint @j choice=random $ // when full=a empty=@b fill @b drain=a // when full=a empty=@c fill @c drain=a' +
+    ' // merge @m @b @c -> z $';
+  const hundredths = (most: number) => fc.integer({ min: 0, max: 100 * most }).map((it) => it / 100);
+  const parts = chains({ ...inOrder, ...arbitrated, chooser });
+  const ends = fc.oneof(hundredths(900), fc.constant(1e4));
+  const deaf = { fired() {}, changed() {}, controlled() {} };
+  const property = fc.property(parts, pauses, hundredths(6), ends, (chain, times, extra, until) => {
+    const delays = `preset custom fwd=${1 + extra} rev=${(7 - extra).toFixed(2)} gd=1 // run until=${until}`;
+    const text = `${delays} // ${networkOf(chain, times, 60)}`.replaceAll(' // ', '\n');
+    const [windowed, strict] = [undefined, deaf].map((observer) =>
+      runNetwork(parseNetwork(text, { name: 'n' }), text, undefined, observer),
+    );
+    expect(windowed).toEqual(strict);
+  });
+  fc.assert(property, { seed: 6, numRuns: 300 });
+});
+
+it('stops at its limit on actions with no joint ahead of the others', () => {
+  const ring = `ring r links=50 items=20 // ${range(50)
+    .map((link) => `link r.${link} wire=${Math.sqrt(link)}`)
+    .join(' // ')}`;
+  const cut = run(ring, { maxActions: 5321 });
+  const timed = run(`${ring} // run until=${cut.time + 1e-9}`);
+  expect([cut.stop, cut.actions]).toEqual(['limit', 5321]);
+  expect(mapValues(cut.joints, 'actions')).toEqual(mapValues(timed.joints, 'actions'));
 });
