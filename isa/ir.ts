@@ -87,7 +87,7 @@ export const constant = (type: ValueType, value: Value): Expression => ({
 
 const isExpression = (operand: Operand): operand is Expression => typeof operand === 'object';
 
-export const lift = (type: ValueType, operand: Operand): Expression =>
+const lift = (type: ValueType, operand: Operand): Expression =>
   isExpression(operand) ? operand : constant(type, operand);
 
 function liftAlike(operands: Operand[]): Expression[] {
@@ -145,12 +145,15 @@ export const xor = binary('xor');
 export const shiftLeft = binary('shiftLeft');
 export const shiftRight = binary('shiftRight');
 export const shiftRightUnsigned = binary('shiftRightUnsigned');
+export const rotateRight = binary('rotateRight');
 export const equal = binary('equal');
 export const notEqual = binary('notEqual');
 export const less = binary('less');
 export const lessOrEqual = binary('lessOrEqual');
 export const lessUnsigned = binary('lessUnsigned');
 export const lessOrEqualUnsigned = binary('lessOrEqualUnsigned');
+export const atLeast: Binary = (left, right) => lessOrEqual(right, left);
+export const atLeastUnsigned: Binary = (left, right) => lessOrEqualUnsigned(right, left);
 
 export const lowWord = (value: Expression): Expression =>
   value.type === 'i32' ? value : apply('lowWord', value);

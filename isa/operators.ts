@@ -48,8 +48,6 @@ function roundTiesToEven(value: number): number {
   return isOddTie ? rounded - 1 : rounded;
 }
 
-const truncate32 = (value: number): number => Math.max(-(2 ** 31), Math.min(2 ** 31 - 1, value)) | 0;
-
 function truncate64(value: number): bigint {
   if (Number.isNaN(value)) return 0n;
   return value >= 2 ** 63 ? 2n ** 63n - 1n : BigInt(Math.trunc(Math.max(-(2 ** 63), value)));
@@ -113,7 +111,6 @@ export const operators = {
   truncate: define(floats(Math.trunc)),
   nearest: define(floats(roundTiesToEven)),
   /** Towards zero, saturating; NaN gives 0. */
-  toInt32: define({ result: 'i32', f32: truncate32, f64: truncate32 }),
   toInt64: define({ result: 'i64', f32: truncate64, f64: truncate64 }),
   toFloat32: define({ result: 'f32', i32: Math.fround, f64: Math.fround }),
   toFloat64: define({ result: 'f64', i32: Number, i64: Number, f32: Number }),

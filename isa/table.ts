@@ -57,8 +57,6 @@ export function defineRow(name: string, pattern: string, meaning: Row['meaning']
   return { name, mask, match: parseInt(bits.replaceAll('.', '0'), 2) | 0, shadows: [], meaning };
 }
 
-export const shadowing = (shadows: string[], row: Row): Row => ({ ...row, shadows });
-
 /** Bits `high` down to `low` of a word. */
 export const bits = (word: number, high: number, low = high): number =>
   (word << (31 - high)) >>> (31 - high + low);

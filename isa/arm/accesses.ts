@@ -1,8 +1,9 @@
 /** How a load or store of any number of registers divides into operations. */
+import type { Action } from '../entry.ts';
 import type { Attributes } from '../instruction.ts';
 import * as ir from '../ir.ts';
 import type { Part } from '../table.ts';
-import { isPc, type Action } from './formats.ts';
+import { isPc } from './formats.ts';
 import { loadedTarget, r, SP } from './registers.ts';
 
 /** The bits that all loads and stores have in the same place. */

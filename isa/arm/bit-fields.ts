@@ -1,9 +1,10 @@
 /** Extending, packing, reversing, counting, and bit fields. */
+import { before } from '../entry.ts';
 import * as ir from '../ir.ts';
 import { bits } from '../table.ts';
-import { before, listing, row, type Behaviour } from './formats.ts';
+import { listing, row, type Behaviour } from './formats.ts';
 import { field, lanesOf, ones, packed, type Signedness } from './lanes.ts';
-import { immediateShiftText, rotateRight, shiftedByImmediate } from './shifter.ts';
+import { immediateShiftText, shiftedByImmediate } from './shifter.ts';
 
 const rotationOf = (word: number): number => 8 * bits(word, 11, 10);
 const rotationText = (word: number): string[] => (rotationOf(word) ? [`ror #${rotationOf(word)}`] : []);
@@ -27,7 +28,7 @@ const extracting = listing({ rd: 12, rn: 0 }, spanText(extractedWidth));
 const extend =
   (width: 8 | 16, as: Signedness): Behaviour =>
   ({ rd, rn, rm, word }) => {
-    const value = field(rotateRight(rm, rotationOf(word)), 0, width, as);
+    const value = field(ir.rotateRight(rm, rotationOf(word)), 0, width, as);
     if (!rn) return { kind: 'shift', effects: [ir.set(rd, value)] };
     const effects = [ir.set(rd, ir.add(rn, value))];
     return { kind: 'add', effects, shiftedOperand: true, adderInputs: [rn, value] };
@@ -36,7 +37,7 @@ const extend =
 const extendTwo =
   (as: Signedness): Behaviour =>
   ({ rd, rn, rm, word }) => {
-    const [low, , high] = lanesOf(rotateRight(rm, rotationOf(word)), 8, as);
+    const [low, , high] = lanesOf(ir.rotateRight(rm, rotationOf(word)), 8, as);
     if (!rn) return { kind: 'shift', effects: [ir.set(rd, packed([low, high]))] };
     const sums = [ir.add(rn, low), ir.add(ir.shiftRight(rn, 16), high)];
     return { kind: 'add', effects: [ir.set(rd, packed(sums))], shiftedOperand: true };

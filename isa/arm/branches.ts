@@ -1,7 +1,8 @@
 /** Branches. Any write to the PC can select Thumb state, by an odd target, and is refused on arrival. */
+import type { Action } from '../entry.ts';
 import * as ir from '../ir.ts';
 import { bits, signedBits, type Place } from '../table.ts';
-import { listing, PC_AHEAD, row, withPc, type Action, type Behaviour, type Format } from './formats.ts';
+import { listing, PC_AHEAD, row, withPc, type Behaviour, type Format } from './formats.ts';
 import { LR, r } from './registers.ts';
 
 export const jumpsTo = (target: ir.Expression): Action => ({

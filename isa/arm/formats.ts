@@ -1,5 +1,6 @@
 /** The typed row that all ARM tables are written in, and the formats that several of them share. */
 import mapValues from 'lodash/mapValues.js';
+import { defineEntry, type Action, type EntryOf } from '../entry.ts';
 import { constant, type Expression } from '../ir.ts';
 import { bits, defineRow, type Meaning, type Place, type Row } from '../table.ts';
 import { conditions } from './flags.ts';
@@ -28,29 +29,16 @@ export interface Operands extends Readonly<Record<RegisterField, Expression>> {
   readonly guard?: Expression;
 }
 
-export type Action = Omit<Meaning, 'text'>;
-
 /** Undefined for an encoding that is reserved or unpredictable. */
 export type Behaviour = (operands: Operands) => Action | undefined;
 
-export interface Entry {
-  /** The mnemonic, and after a space whatever tells its encodings apart. */
-  readonly name: string;
-  readonly pattern: string;
-  readonly format: Format;
-  readonly behaviour: Behaviour;
-  readonly shadows?: readonly string[];
-}
+export type Entry = EntryOf<Format, Behaviour>;
 
-/** A pattern begins with `cond`, or with the 1111 of an instruction that cannot have one. */
-export const row = (name: string, pattern: string, format: Format, behaviour: Behaviour): Entry => ({
-  name,
-  pattern,
-  format,
-  behaviour,
-});
-
-export const before = (shadows: string[], entry: Entry): Entry => ({ ...entry, shadows });
+/**
+ * A name is the mnemonic and, after a space, whatever tells its encodings apart. A pattern begins with `cond`,
+ * or with the 1111 of an instruction that cannot have one.
+ */
+export const row = defineEntry<Format, Behaviour>;
 
 export const isSet = (word: number, bit: number): boolean => bits(word, bit) === 1;
 export const numberAt = (word: number, lowestBit: number): number => bits(word, lowestBit + 3, lowestBit);
@@ -64,7 +52,7 @@ export const register = (number: number, place: Place): Expression =>
 
 export const isPc = (operand: Expression): boolean => operand.kind === 'constant';
 
-export function toRow({ name, pattern, format, behaviour, shadows = [] }: Entry): Row {
+export function toRow({ name, pattern, format, behaviour, shadows }: Entry): Row {
   const meaning = (word: number, place: Place): Meaning | undefined => {
     const condition = pattern.startsWith('cond') ? conditions.at(bits(word, 31, 28)) : conditions.at(-1);
     const fields = mapValues(format.layout, (at) => register(numberAt(word, at!), place));

@@ -1,7 +1,8 @@
 /** The ARM state of ARMv4T to ARMv7-A in User mode, after the ARM Architecture Reference Manual. */
+import { before } from '../entry.ts';
 import { hex } from '../hart.ts';
 import type { Isa } from '../instruction.ts';
-import { defineRow, shadowing, Table, type Row } from '../table.ts';
+import { defineRow, Table, type Row } from '../table.ts';
 import { bitFields } from './bit-fields.ts';
 import { branches } from './branches.ts';
 import { dataProcessing } from './data-processing.ts';
@@ -32,7 +33,7 @@ function allRows(): Row[] {
   const others = entries.filter(({ pattern }) => !pattern.startsWith('1111')).map(toRow);
   const unconditional = entries.filter(({ pattern }) => pattern.startsWith('1111')).map(toRow);
   const hiddenBy = (row: Row): string[] => others.filter((it) => overlap(row, it)).map(({ name }) => name);
-  return [...unconditional.map((row) => shadowing(hiddenBy(row), row)), ...others];
+  return [...unconditional.map((row) => before(hiddenBy(row), row)), ...others];
 }
 
 const anyThumb = defineRow('Thumb', '.... .... .... ....', (word) => ({

@@ -1,4 +1,5 @@
 /** Loads and stores of one register or a pair, and the preload hints. */
+import { nothing } from '../entry.ts';
 import * as ir from '../ir.ts';
 import { bits } from '../table.ts';
 import { ADDS, baseUpdate, displaced, INDEXES_FIRST, loads, stores, WRITES_BACK } from './accesses.ts';
@@ -96,7 +97,6 @@ const preloading = (offset: Offset): Format => ({
 const FOR_READING = 22;
 
 const preloadingData = (offset: Offset): Format => suffixed(preloading(offset), FOR_READING, '', 'w');
-const ignored: Behaviour = () => ({ kind: 'nop', effects: [] });
 
 // prettier-ignore
 export const loadStore = [
@@ -120,8 +120,8 @@ export const loadStore = [
   row('ldrd (register)',   'cond 000. .0.0 .... .... 0000 1101 ....', ...transfer(loadWord, index, 'pair')),
   row('strd (immediate)',  'cond 000. .1.0 .... .... .... 1111 ....', ...transfer(stores(4), imm8, 'pair')),
   row('strd (register)',   'cond 000. .0.0 .... .... 0000 1111 ....', ...transfer(stores(4), index, 'pair')),
-  row('pld (immediate)',   '1111 0101 ..01 .... 1111 .... .... ....', preloadingData(imm12), ignored),
-  row('pld (register)',    '1111 0111 ..01 .... 1111 .... ...0 ....', preloadingData(scaled), ignored),
-  row('pli (immediate)',   '1111 0100 .101 .... 1111 .... .... ....', preloading(imm12), ignored),
-  row('pli (register)',    '1111 0110 .101 .... 1111 .... ...0 ....', preloading(scaled), ignored),
+  row('pld (immediate)',   '1111 0101 ..01 .... 1111 .... .... ....', preloadingData(imm12), nothing),
+  row('pld (register)',    '1111 0111 ..01 .... 1111 .... ...0 ....', preloadingData(scaled), nothing),
+  row('pli (immediate)',   '1111 0100 .101 .... 1111 .... .... ....', preloading(imm12), nothing),
+  row('pli (register)',    '1111 0110 .101 .... 1111 .... ...0 ....', preloading(scaled), nothing),
 ];

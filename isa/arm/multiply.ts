@@ -1,8 +1,9 @@
 /** Multiplies, of words and of halves, and the divides. */
+import { before } from '../entry.ts';
 import * as ir from '../ir.ts';
 import { bits } from '../table.ts';
 import { noteSaturation, setFlags } from './flags.ts';
-import { before, isSet, listing, maySetFlags, row, SETS_FLAGS, suffixed } from './formats.ts';
+import { isSet, listing, maySetFlags, row, SETS_FLAGS, suffixed } from './formats.ts';
 import type { Behaviour, Format, Operands } from './formats.ts';
 import { field, highWord, lanesOf } from './lanes.ts';
 

@@ -1,7 +1,8 @@
 /** Real instructions that we do not model. C libraries hold some, so they are refused only if they run. */
+import type { Action } from '../entry.ts';
 import { hex, Trap } from '../hart.ts';
 import { system } from '../ir.ts';
-import type { Action, Format } from './formats.ts';
+import type { Format } from './formats.ts';
 
 const LIBRARY = 'as arm-linux-gnueabi-gcc and arm-none-eabi-gcc do by default';
 

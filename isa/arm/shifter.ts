@@ -16,8 +16,6 @@ const shiftNames = ['lsl', 'lsr', 'asr', 'ror'] as const;
 
 type ShiftName = (typeof shiftNames)[number];
 
-export const rotateRight: ir.Binary = (value, amount) => ir.apply('rotateRight', value, amount);
-
 const isUnder32 = (amount: ir.Operand): ir.Expression => ir.lessUnsigned(amount, 32);
 
 /** Unlike the IR's, these counts do not wrap at 32. */
@@ -25,7 +23,7 @@ const shifts: Record<ShiftName, ir.Binary> = {
   lsl: (value, amount) => ir.choose(isUnder32(amount), ir.shiftLeft(value, amount), 0),
   lsr: (value, amount) => ir.choose(isUnder32(amount), ir.shiftRightUnsigned(value, amount), 0),
   asr: (value, amount) => ir.shiftRight(value, ir.choose(isUnder32(amount), amount, 31)),
-  ror: rotateRight,
+  ror: ir.rotateRight,
 };
 
 function lastBitOut(name: ShiftName, value: ir.Expression, amount: ir.Operand): ir.Expression {

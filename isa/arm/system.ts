@@ -1,10 +1,11 @@
 /** Calls to the host, the status register, hints, barriers, and the coprocessors. */
+import { before, fence, nothing } from '../entry.ts';
 import { hex } from '../hart.ts';
 import * as ir from '../ir.ts';
 import { bits } from '../table.ts';
 import { bitOf, statusRegister, unpackFlags, unpackGreaterOrEqual } from './flags.ts';
-import { before, isSet, listing, nameAt, row, suffixed } from './formats.ts';
-import type { Action, Behaviour, Format, Layout } from './formats.ts';
+import { isSet, listing, nameAt, row, suffixed } from './formats.ts';
+import type { Behaviour, Format, Layout } from './formats.ts';
 import { FLOATING_POINT, PRIVILEGED, raw, refuses } from './refusals.ts';
 import { threadPointer, threadScratch } from './registers.ts';
 import { immediateText, rotatedImmediate } from './shifter.ts';
@@ -88,8 +89,6 @@ const hinting: Format = {
   text: (word) => ({ dbg: [`#${bits(word, 3, 0)}`], nop: [`{${bits(word, 7, 0)}}`] })[hintName(word)] ?? [],
 };
 
-const nothing = (): Action => ({ kind: 'nop', effects: [] });
-
 const hint: Behaviour = ({ word }) =>
   bits(word, 7, 0) === WAIT_FOR_INTERRUPT
     ? refuses('wait for an interrupt, which never comes: none is modelled')()
@@ -124,7 +123,6 @@ const interrupts = suffixed(
 const changeState: Behaviour = ({ word }) =>
   isSet(word, CHANGES_MODE) || bits(word, 4, 0) === 0 ? nothing() : undefined;
 
-const fence: Behaviour = () => ({ kind: 'fence', effects: [] });
 const setEndianness: Behaviour = ({ word }) =>
   isSet(word, BIG_ENDIAN) ? refuses(NO_BIG_ENDIAN)() : nothing();
 

@@ -1,12 +1,13 @@
 /** Arithmetic, logic, shifts, bit fields and conditional moves. */
 import { adderUse } from '../adder.ts';
+import { before, type Action } from '../entry.ts';
 import type { OperationKind } from '../instruction.ts';
 import * as ir from '../ir.ts';
-import { before, row, type Behaviour, type Deed } from './formats.ts';
+import { row, type Behaviour } from './formats.ts';
 
 type Compute = (left: ir.Expression, right: ir.Expression) => ir.Expression;
 
-export const yields = (kind: OperationKind, target: ir.Expression, value: ir.Operand): Deed => ({
+export const yields = (kind: OperationKind, target: ir.Expression, value: ir.Operand): Action => ({
   kind,
   effects: [ir.set(target, value)],
 });
@@ -22,10 +23,10 @@ const alu =
 const checked =
   (compute: ir.Binary, second: 'rt' | 'imm' = 'rt'): Behaviour =>
   (operands) => {
-    const deed = alu('add', compute, second)(operands)!;
+    const action = alu('add', compute, second)(operands)!;
     const exact = compute(ir.signExtend(operands.rs), ir.signExtend(operands[second]));
     const overflows = ir.notEqual(exact, ir.signExtend(ir.lowWord(exact)));
-    return { ...deed, effects: [ir.trap('arithmetic', overflows, 'integer overflow'), ...deed.effects] };
+    return { ...action, effects: [ir.trap('arithmetic', overflows, 'integer overflow'), ...action.effects] };
   };
 
 const shift =
@@ -34,7 +35,6 @@ const shift =
     yields('shift', rd, compute(rt, by));
 
 const nor: Compute = (left, right) => ir.xor(ir.or(left, right), -1);
-const rotateRight: Compute = (value, by) => ir.apply('rotateRight', value, by);
 
 const loadUpper: Behaviour = ({ rt, uimm }) => yields('move', rt, ir.shiftLeft(uimm, 16));
 
@@ -75,11 +75,11 @@ export const arithmetic = [
   row('pause', '000000 00000 00000 00000 00101 000000', '',              shift(ir.shiftLeft, 'sa'))),
   row('sll',   '000000 00000 ..... ..... ..... 000000', 'rd,rt,sa',      shift(ir.shiftLeft, 'sa')),
   row('srl',   '000000 00000 ..... ..... ..... 000010', 'rd,rt,sa',      shift(ir.shiftRightUnsigned, 'sa')),
-  row('ror',   '000000 00001 ..... ..... ..... 000010', 'rd,rt,sa',      shift(rotateRight, 'sa')),
+  row('ror',   '000000 00001 ..... ..... ..... 000010', 'rd,rt,sa',      shift(ir.rotateRight, 'sa')),
   row('sra',   '000000 00000 ..... ..... ..... 000011', 'rd,rt,sa',      shift(ir.shiftRight, 'sa')),
   row('sllv',  '000000 ..... ..... ..... 00000 000100', 'rd,rt,rs',      shift(ir.shiftLeft, 'rs')),
   row('srlv',  '000000 ..... ..... ..... 00000 000110', 'rd,rt,rs',      shift(ir.shiftRightUnsigned, 'rs')),
-  row('rorv',  '000000 ..... ..... ..... 00001 000110', 'rd,rt,rs',      shift(rotateRight, 'rs')),
+  row('rorv',  '000000 ..... ..... ..... 00001 000110', 'rd,rt,rs',      shift(ir.rotateRight, 'rs')),
   row('srav',  '000000 ..... ..... ..... 00000 000111', 'rd,rt,rs',      shift(ir.shiftRight, 'rs')),
   row('movz',  '000000 ..... ..... ..... 00000 001010', 'rd,rs,rt',      moveIfZero),
   row('movn',  '000000 ..... ..... ..... 00000 001011', 'rd,rs,rt',      moveIfNotZero),

@@ -1,11 +1,12 @@
 /** The FPU's loads, stores, transfers, branches and control registers. */
+import { nothing } from '../entry.ts';
 import * as ir from '../ir.ts';
 import { bits } from '../table.ts';
 import { yields } from './arithmetic.ts';
 import { branch } from './branches.ts';
 import { cellOf, type FloatField, type Width } from './float-registers.ts';
 import { row, type Behaviour, type Operands } from './formats.ts';
-import { addressOf, prefetch } from './memory.ts';
+import { addressOf } from './memory.ts';
 import { conditionCodes, floatFlags, floatRest, roundingMode } from './registers.ts';
 
 type Address = (operands: Operands) => ir.Expression;
@@ -74,8 +75,7 @@ const controls: Record<number, Field[]> = {
 /** FIR, as a 24Kf has it: 64-bit registers, and the formats L, W, D and S. */
 const IMPLEMENTATION = 0x73_9300;
 
-const rotated = (value: ir.Expression, right: number): ir.Expression =>
-  ir.apply('rotateRight', value, right & 31);
+const rotated = (value: ir.Expression, right: number): ir.Expression => ir.rotateRight(value, right & 31);
 
 /** FCSR numbers the modes up and down the other way round from `Rounding`. This converts in either direction. */
 const renumbered = (register: ir.Register, field: ir.Expression): ir.Expression =>
@@ -120,7 +120,7 @@ export const floatMoves = [
   row('swxc1', '010011 ..... ..... ..... 00000 001000', 'fs,rt(rs)',    stores('word', 'fs', indexed)),
   row('sdxc1', '010011 ..... ..... ..... 00000 001001', 'fs,rt(rs)',    stores('double', 'fs', indexed)),
   row('suxc1', '010011 ..... ..... ..... 00000 001101', 'fs,rt(rs)',    stores('double', 'fs', indexedDown)),
-  row('prefx', '010011 ..... ..... ..... 00000 001111', 'hintx,rt(rs)', prefetch),
+  row('prefx', '010011 ..... ..... ..... 00000 001111', 'hintx,rt(rs)', nothing),
   row('mfc1',  '010001 00000 ..... ..... 00000 000000', 'rt,fs',        movesFrom('word')),
   row('cfc1',  '010001 00010 ..... ..... 00000 000000', 'rt,control',   readControl),
   row('mfhc1', '010001 00011 ..... ..... 00000 000000', 'rt,fs',        movesFrom('upper')),

@@ -1,7 +1,8 @@
 /** How values lie in the FPU's registers, in either of its two modes. */
+import type { Action } from '../entry.ts';
 import type { OperationKind } from '../instruction.ts';
 import * as ir from '../ir.ts';
-import type { Deed, Operands } from './formats.ts';
+import type { Operands } from './formats.ts';
 import { floats } from './registers.ts';
 
 export type FloatField = 'fr' | 'ft' | 'fs' | 'fd';
@@ -12,7 +13,7 @@ export type Width = 'word' | 'double' | 'upper';
 /** A register, or half of one. */
 export interface Cell {
   readonly value: ir.Expression;
-  takes(kind: OperationKind, value: ir.Expression, ...others: ir.Effect[]): Deed;
+  takes(kind: OperationKind, value: ir.Expression, ...others: ir.Effect[]): Action;
 }
 
 function whole(register: ir.Register): Cell {

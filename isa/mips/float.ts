@@ -95,11 +95,11 @@ function rowsFor(suffix: 's' | 'd', float: FloatArithmetic, other: FloatArithmet
   );
 
   const [bit, otherBit, otherSuffix] = suffix === 's' ? ['0', '1', 'd'] : ['1', '0', 's'];
-  const each = (name: string, pattern: string, syntax: string, behaviour: Behaviour): Entry =>
+  const each = (name: string, pattern: string, format: string, behaviour: Behaviour): Entry =>
     row(
       name.replace('F', suffix).replace('G', otherSuffix),
       pattern.replace('F', bit).replace('G', otherBit),
-      syntax,
+      format,
       behaviour,
     );
 

@@ -1,4 +1,5 @@
 /** Operand fields, and the typed row that all MIPS tables are written in. */
+import { defineEntry, type Action, type EntryOf } from '../entry.ts';
 import { hex } from '../hart.ts';
 import { constant, type Expression } from '../ir.ts';
 import { bits, defineRow, signedBits, type Meaning, type Place, type Row } from '../table.ts';
@@ -29,10 +30,8 @@ export interface Operands extends Mode, Record<'rs' | 'rt' | 'rd' | 'sa' | 'imm'
   readonly place: Place;
 }
 
-export type Deed = Omit<Meaning, 'text'>;
-
 /** Undefined for a reserved encoding. */
-export type Behaviour = (operands: Operands) => Deed | undefined;
+export type Behaviour = (operands: Operands) => Action | undefined;
 
 export const branchTarget = ({ place, fields }: Operands): number =>
   (place.address + 4 + 4 * fields.imm) >>> 0;
@@ -61,7 +60,7 @@ const controlNames: Record<number, string> = {
   0: 'c1_fir', 1: 'c1_ufr', 4: 'c1_unfr', 25: 'c1_fccr', 26: 'c1_fexr', 28: 'c1_fenr', 31: 'c1_fcsr',
 };
 
-/** How each word of a row's syntax is spelt. An operand that is spelt as nothing is left out. */
+/** How each word of a row's format is spelt. An operand that is spelt as nothing is left out. */
 // prettier-ignore
 const spellings: Record<string, Spelling> = {
   rs: integer('rs'), rt: integer('rt'), rd: integer('rd'), zero: () => 'zero',
@@ -87,26 +86,13 @@ const spellings: Record<string, Spelling> = {
   target:    (operands) => jumpTarget(operands).toString(16),
 };
 
-export interface Entry {
-  readonly name: string;
-  readonly pattern: string;
-  /** The operands as the manual writes them, in the words of `spellings`. */
-  readonly syntax: string;
-  readonly behaviour: Behaviour;
-  readonly shadows?: readonly string[];
-}
+/** A format is the operands as the manual writes them, in the words of `spellings`. */
+export type Entry = EntryOf<string, Behaviour>;
 
-export const row = (name: string, pattern: string, syntax: string, behaviour: Behaviour): Entry => ({
-  name,
-  pattern,
-  syntax,
-  behaviour,
-});
+export const row = defineEntry<string, Behaviour>;
 
-export const before = (shadows: string[], entry: Entry): Entry => ({ ...entry, shadows });
-
-function textOf({ name, syntax }: Entry, operands: Operands): string {
-  const spelt = syntax.replace(/[a-z]+\??/g, (word) => spellings[word](operands));
+function textOf({ name, format }: Entry, operands: Operands): string {
+  const spelt = format.replace(/[a-z]+\??/g, (word) => spellings[word](operands));
   return `${name}\t${spelt.split(',').filter(Boolean).join(',')}`.trimEnd();
 }
 
@@ -125,8 +111,8 @@ export function toRow(entry: Entry, mode: Mode): Row {
       place,
       ...mode,
     };
-    const deed = entry.behaviour(operands);
-    return deed && { text: () => textOf(entry, operands), ...deed };
+    const action = entry.behaviour(operands);
+    return action && { text: () => textOf(entry, operands), ...action };
   };
-  return { ...defineRow(entry.name, entry.pattern, meaning), shadows: entry.shadows ?? [] };
+  return { ...defineRow(entry.name, entry.pattern, meaning), shadows: entry.shadows };
 }

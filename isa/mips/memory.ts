@@ -1,4 +1,5 @@
 /** Loads and stores. A misaligned address works, as it does under Linux, whose kernel completes the access. */
+import { fence, nothing } from '../entry.ts';
 import * as ir from '../ir.ts';
 import { yields } from './arithmetic.ts';
 import { row, type Behaviour, type Operands } from './formats.ts';
@@ -75,11 +76,6 @@ const storeConditional: Behaviour = (operands) => {
   };
 };
 
-export const prefetch: Behaviour = () => ({ kind: 'nop', effects: [] });
-
-// Stores reach translated code at once, so `synci` has no more to do than any other fence.
-const fence: Behaviour = () => ({ kind: 'fence', effects: [] });
-
 // prettier-ignore
 export const memory = [
   row('lb',    '100000 ..... ..... ..... ..... ......', 'rt,imm(rs)',   loads(1, 'signed')),
@@ -96,7 +92,7 @@ export const memory = [
   row('swr',   '101110 ..... ..... ..... ..... ......', 'rt,imm(rs)',   storesPart('right')),
   row('ll',    '110000 ..... ..... ..... ..... ......', 'rt,imm(rs)',   loadLinked),
   row('sc',    '111000 ..... ..... ..... ..... ......', 'rt,imm(rs)',   storeConditional),
-  row('pref',  '110011 ..... ..... ..... ..... ......', 'hint,imm(rs)', prefetch),
+  row('pref',  '110011 ..... ..... ..... ..... ......', 'hint,imm(rs)', nothing),
   row('synci', '000001 ..... 11111 ..... ..... ......', 'imm(rs)',      fence),
   row('sync',  '000000 00000 00000 00000 ..... 001111', 'sa?',          fence),
 ];

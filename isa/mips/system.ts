@@ -44,9 +44,6 @@ const trapIf =
     };
   };
 
-const atLeast: ir.Binary = (left, right) => ir.lessOrEqual(right, left);
-const atLeastUnsigned: ir.Binary = (left, right) => ir.lessOrEqualUnsigned(right, left);
-
 const CYCLE_COUNTER = 2;
 /** The processor's number, the step for `synci`, the cycles per count, and the thread pointer. */
 const hardwareValues: Record<number, ir.Operand> = { 0: 0, 1: 32, 3: 1, 29: userLocal };
@@ -61,14 +58,14 @@ const readHardware: Behaviour = ({ rt, fields: { rd } }) => {
 export const system = [
   row('syscall', '000000 ..... ..... ..... ..... 001100', 'long?',        systemCall),
   row('break',   '000000 ..... ..... ..... ..... 001101', 'first?,code?', breakpoint),
-  row('tge',     '000000 ..... ..... ..... ..... 110000', 'rs,rt,code?',  trapIf(atLeast)),
-  row('tgeu',    '000000 ..... ..... ..... ..... 110001', 'rs,rt,code?',  trapIf(atLeastUnsigned)),
+  row('tge',     '000000 ..... ..... ..... ..... 110000', 'rs,rt,code?',  trapIf(ir.atLeast)),
+  row('tgeu',    '000000 ..... ..... ..... ..... 110001', 'rs,rt,code?',  trapIf(ir.atLeastUnsigned)),
   row('tlt',     '000000 ..... ..... ..... ..... 110010', 'rs,rt,code?',  trapIf(ir.less)),
   row('tltu',    '000000 ..... ..... ..... ..... 110011', 'rs,rt,code?',  trapIf(ir.lessUnsigned)),
   row('teq',     '000000 ..... ..... ..... ..... 110100', 'rs,rt,code?',  trapIf(ir.equal)),
   row('tne',     '000000 ..... ..... ..... ..... 110110', 'rs,rt,code?',  trapIf(ir.notEqual)),
-  row('tgei',    '000001 ..... 01000 ..... ..... ......', 'rs,imm',       trapIf(atLeast, 'imm')),
-  row('tgeiu',   '000001 ..... 01001 ..... ..... ......', 'rs,imm',       trapIf(atLeastUnsigned, 'imm')),
+  row('tgei',    '000001 ..... 01000 ..... ..... ......', 'rs,imm',       trapIf(ir.atLeast, 'imm')),
+  row('tgeiu',   '000001 ..... 01001 ..... ..... ......', 'rs,imm',       trapIf(ir.atLeastUnsigned, 'imm')),
   row('tlti',    '000001 ..... 01010 ..... ..... ......', 'rs,imm',       trapIf(ir.less, 'imm')),
   row('tltiu',   '000001 ..... 01011 ..... ..... ......', 'rs,imm',       trapIf(ir.lessUnsigned, 'imm')),
   row('teqi',    '000001 ..... 01100 ..... ..... ......', 'rs,imm',       trapIf(ir.equal, 'imm')),

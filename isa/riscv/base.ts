@@ -13,9 +13,6 @@ import {
 } from './behaviours.ts';
 import { row, typeB, typeI, typeJ, typeLoad, typeR, typeS, typeShift, typeU } from './formats.ts';
 
-const atLeast: ir.Binary = (left, right) => ir.lessOrEqual(right, left);
-const atLeastUnsigned: ir.Binary = (left, right) => ir.lessOrEqualUnsigned(right, left);
-
 // prettier-ignore
 export const base = [
   row('lui',   '....... ..... ..... ... ..... 0110111', typeU,     loadUpper),
@@ -25,9 +22,9 @@ export const base = [
   row('beq',   '....... ..... ..... 000 ..... 1100011', typeB,     branches(ir.equal)),
   row('bne',   '....... ..... ..... 001 ..... 1100011', typeB,     branches(ir.notEqual)),
   row('blt',   '....... ..... ..... 100 ..... 1100011', typeB,     branches(ir.less)),
-  row('bge',   '....... ..... ..... 101 ..... 1100011', typeB,     branches(atLeast)),
+  row('bge',   '....... ..... ..... 101 ..... 1100011', typeB,     branches(ir.atLeast)),
   row('bltu',  '....... ..... ..... 110 ..... 1100011', typeB,     branches(ir.lessUnsigned)),
-  row('bgeu',  '....... ..... ..... 111 ..... 1100011', typeB,     branches(atLeastUnsigned)),
+  row('bgeu',  '....... ..... ..... 111 ..... 1100011', typeB,     branches(ir.atLeastUnsigned)),
   row('lb',    '....... ..... ..... 000 ..... 0000011', typeLoad,  loads(1, 'signed')),
   row('lh',    '....... ..... ..... 001 ..... 0000011', typeLoad,  loads(2, 'signed')),
   row('lw',    '....... ..... ..... 010 ..... 0000011', typeLoad,  loads(4, 'signed')),

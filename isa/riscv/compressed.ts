@@ -1,9 +1,10 @@
 /** The C extension. Each row names the full-size instruction that it stands for. */
+import { before } from '../entry.ts';
 import { hex } from '../hart.ts';
 import { bits } from '../table.ts';
 import { base, base64 } from './base.ts';
 import { float } from './float.ts';
-import { bare, before, f, list, offsetFrom, row, target, x } from './formats.ts';
+import { bare, f, list, offsetFrom, row, target, x } from './formats.ts';
 import type { Entry, Fields, Format } from './formats.ts';
 import { systemInstructions } from './system.ts';
 

@@ -1,4 +1,5 @@
 /** Operand formats of the 32-bit encodings, and the typed row that all RISC-V tables are written in. */
+import { defineEntry, type Action, type EntryOf } from '../entry.ts';
 import { hex } from '../hart.ts';
 import type { Expression } from '../ir.ts';
 import { bits, defineRow, signedBits, type Meaning, type Place, type Row } from '../table.ts';
@@ -32,27 +33,14 @@ export interface Operands {
   readonly registers: Registers;
 }
 
-export type Behaviour = (operands: Operands) => Omit<Meaning, 'text'>;
+export type Behaviour = (operands: Operands) => Action;
 
-export interface Entry {
-  readonly name: string;
-  readonly pattern: string;
-  readonly format: Format;
-  readonly behaviour: Behaviour;
-  readonly shadows?: readonly string[];
-}
+export type Entry = EntryOf<Format, Behaviour>;
 
-export const row = (name: string, pattern: string, format: Format, behaviour: Behaviour): Entry => ({
-  name,
-  pattern,
-  format,
-  behaviour,
-});
-
-export const before = (shadows: string[], entry: Entry): Entry => ({ ...entry, shadows });
+export const row = defineEntry<Format, Behaviour>;
 
 /** Binds an entry to the registers of RV32 or RV64. */
-export function toRow({ name, pattern, format, behaviour, shadows = [] }: Entry, registers: Registers): Row {
+export function toRow({ name, pattern, format, behaviour, shadows }: Entry, registers: Registers): Row {
   const meaning = (word: number, place: Place): Meaning | undefined => {
     const given = format.fields(word, registers);
     if (!given) return undefined;

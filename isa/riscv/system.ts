@@ -1,8 +1,9 @@
 /** Fences, environment calls, Zicsr, Zifencei and the machine-mode instructions. */
+import { before, fence } from '../entry.ts';
 import { hex, Trap, type Hart } from '../hart.ts';
 import { system } from '../ir.ts';
 import { bits } from '../table.ts';
-import { bare, before, list, registerFields, row, x } from './formats.ts';
+import { bare, list, registerFields, row, x } from './formats.ts';
 import type { Behaviour, Format, Operands } from './formats.ts';
 
 /** The no-ops that mark the `ebreak` between them as a semihosting call. */
@@ -22,9 +23,6 @@ const csrFormat = (source: (field: number) => string): Format => ({
 });
 const typeCsr = csrFormat(x);
 const typeCsrImmediate = csrFormat(String);
-
-// Stores reach translated code at once, so `fence.i` has no more to do than any other fence.
-const fence: Behaviour = () => ({ kind: 'fence', effects: [] });
 
 const performs =
   (perform: (hart: Hart, operands: Operands) => number | void): Behaviour =>

@@ -16,7 +16,7 @@ const spellings: Record<OperatorName, string | [string, string]> = {
   signExtend: 'i64.extend_i32_s', zeroExtend: 'i64.extend_i32_u', lowWord: 'i32.wrap_i64',
   absolute: '$.abs', squareRoot: '$.sqrt',
   floor: '$.floor', ceiling: '$.ceil', truncate: '$.trunc', nearest: '$.nearest',
-  toInt32: 'i32.trunc_sat_$_s', toInt64: 'i64.trunc_sat_$_s',
+  toInt64: 'i64.trunc_sat_$_s',
   toFloat32: ['f32.convert_$_s', 'f32.demote_$'], toFloat64: ['f64.convert_$_s', 'f64.promote_$'],
   float32FromBits: 'f32.reinterpret_i32', float64FromBits: 'f64.reinterpret_i64',
   float32Bits: 'i32.reinterpret_f32', float64Bits: 'i64.reinterpret_f64',

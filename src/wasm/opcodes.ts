@@ -52,7 +52,6 @@ export const opcodes = {
   ...run('', 0xb6, ['f32.demote_f64', 'f64.convert_i32_s', 'f64.convert_i32_u', 'f64.convert_i64_s']),
   ...run('', 0xbb, ['f64.promote_f32', 'i32.reinterpret_f32', 'i64.reinterpret_f64']),
   ...run('', 0xbe, ['f32.reinterpret_i32', 'f64.reinterpret_i64']),
-  ...run('i32.trunc_sat_', 0, ['f32_s', 'f32_u', 'f64_s'], SATURATING),
   ...run('i64.trunc_sat_', 4, ['f32_s', 'f32_u', 'f64_s'], SATURATING),
   ...run('i32x4.', 0x11, ['splat'], SIMD),
   ...run('i32x4.', 0x37, ['eq', 'ne', 'lt_s'], SIMD),
