@@ -1,4 +1,5 @@
 /** Questions about IR: what it reads, writes and accesses. */
+import type { Instruction } from './instruction.ts';
 import type { AccessSize, Effect, Expression, Register } from './ir.ts';
 
 export const operandsOf = (expression: Expression): readonly Expression[] =>
@@ -21,6 +22,12 @@ export function inputsOf(effect: Effect): readonly Expression[] {
       return effect.reads;
   }
 }
+
+/** The expressions that an instruction evaluates, its guard first. */
+export const rootsOf = ({ guard, effects }: Pick<Instruction, 'guard' | 'effects'>): Expression[] => [
+  ...(guard ? [guard] : []),
+  ...effects.flatMap(inputsOf),
+];
 
 /** Every node under the roots, each after its operands, with how many times it is used. */
 export function countUses(roots: readonly Expression[]): Map<Expression, number> {

@@ -96,6 +96,12 @@ export interface Instruction {
 /** Reads code, in the program's byte order. It returns undefined where there is none. */
 export type Fetch = (address: number, bytes: 2 | 4) => number | undefined;
 
+/** Finds one instruction's bits at every address. */
+export const fetchOnly =
+  (word: number): Fetch =>
+  (_, bytes) =>
+    bytes === 2 ? word & 0xffff : word;
+
 export interface Isa {
   readonly name: string;
   readonly wordBytes: 4 | 8;

@@ -1,6 +1,6 @@
 /** Encodes an instruction again with other registers. The decoder is the judge of whether that worked. */
 import isEqualWith from 'lodash/isEqualWith.js';
-import type { Instruction, Isa } from './instruction.ts';
+import { fetchOnly, type Instruction, type Isa } from './instruction.ts';
 import type { Expression } from './ir.ts';
 
 /** Bits of a word that may hold a register's number, less `first`. */
@@ -82,7 +82,7 @@ export class Renamer {
     const { isa } = this;
     for (const word of this.likelyWords(old, wanted)) {
       if (word === old.word) continue;
-      const candidate = isa.decode((_, bytes) => (bytes === 2 ? word & 0xffff : word), old.address);
+      const candidate = isa.decode(fetchOnly(word), old.address);
       const isAllowed = candidate && (isa.renaming?.isPredictable?.(candidate) ?? true);
       if (isAllowed && meansTheSame(old, wanted, candidate)) return candidate;
     }

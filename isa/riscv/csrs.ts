@@ -14,7 +14,10 @@ export interface Csr extends Behaviour {
 export const STATUS = { enable: 1n << 3n, wasEnabled: 1n << 7n, wasMachineMode: 3n << 11n };
 /** The floating-point unit is never off, and says that its state needs saving as soon as it is switched on. */
 const FLOAT_STATE = 3n << 13n;
-const EXTENSIONS = 'ACDFIMU';
+
+/** As `misa` and Linux's `AT_HWCAP` list them: a bit for each letter. */
+export const extensionBits = (letters: string): number =>
+  [...letters].reduce((bits, letter) => bits | (1 << (letter.charCodeAt(0) - 'A'.charCodeAt(0))), 0);
 
 export function defineCsrs(registers: Registers): Map<number, Csr> {
   const xlen = BigInt(registers.xlen);
@@ -61,8 +64,7 @@ export function defineCsrs(registers: Registers): Map<number, Csr> {
     },
   });
 
-  const letters = [...EXTENSIONS].reduce((mask, letter) => mask | (1 << (letter.charCodeAt(0) - 65)), 0);
-  fixed(0x301, 'misa', ((xlen / 32n) << (xlen - 2n)) | BigInt(letters));
+  fixed(0x301, 'misa', ((xlen / 32n) << (xlen - 2n)) | BigInt(extensionBits('ACDFIMU')));
   // RV64 says that its user mode is 64 bits wide too.
   const widths = registers.xlen === 64 ? 2n << 32n : 0n;
   stored(0x300, 'mstatus', (value) => {

@@ -4,7 +4,7 @@ import type { Isa } from '../../isa/instruction.ts';
 import { UserError } from '../support/errors.ts';
 import { armRefusal } from './arm.ts';
 import { mipsFor, mipsRefusal } from './mips.ts';
-import { readElf, type Elf } from './reader.ts';
+import { Machine, readElf, type Elf } from './reader.ts';
 import { Symbols } from './symbols.ts';
 
 export interface Executable {
@@ -23,11 +23,10 @@ interface Architecture {
   refusal?(elf: Elf): string | undefined;
 }
 
-/** By `e_machine`. */
 const supported: Record<number, Architecture> = {
-  8: { isaFor: mipsFor, refusal: mipsRefusal },
-  40: { isaFor: isas.arm, refusal: armRefusal },
-  243: { isaFor: (elf) => (elf.wordBytes === 4 ? isas.rv32() : isas.rv64()) },
+  [Machine.mips]: { isaFor: mipsFor, refusal: mipsRefusal },
+  [Machine.arm]: { isaFor: isas.arm, refusal: armRefusal },
+  [Machine.riscv]: { isaFor: (elf) => (elf.wordBytes === 4 ? isas.rv32() : isas.rv64()) },
 };
 
 const otherMachines: Record<number, string> = {

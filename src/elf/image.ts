@@ -9,6 +9,9 @@ export interface Range {
   readonly end: number;
 }
 
+export const contains = ({ start, end }: Range, address: number): boolean =>
+  address >= start && address < end;
+
 export const overlaps = (a: Range, b: Range): boolean => a.start < b.end && b.start < a.end;
 
 export interface Patch {

@@ -3,10 +3,11 @@ import { UserError } from '../support/errors.ts';
 import { decodeText } from '../support/files.ts';
 import { MOST_SEGMENTS } from './executable.ts';
 import { readIntelHex, type Image } from './intel-hex.ts';
+import { Machine } from './reader.ts';
 import { writeElf, type Processor } from './writer.ts';
 
-const riscv = { machine: 243, flags: 1, bigEndian: false };
-const mips = { machine: 8, flags: 0x7000_1000, wordBytes: 4 } as const;
+const riscv = { machine: Machine.riscv, flags: 1, bigEndian: false };
+const mips = { machine: Machine.mips, flags: 0x7000_1000, wordBytes: 4 } as const;
 
 /** The flags ask for compressed instructions, for MIPS32 release 2 with o32, and for ARM's EABI 5. */
 export const imageIsas = {
@@ -14,7 +15,7 @@ export const imageIsas = {
   rv64: { ...riscv, wordBytes: 8 },
   mips: { ...mips, bigEndian: false },
   mipseb: { ...mips, bigEndian: true },
-  arm: { machine: 40, flags: 0x500_0000, wordBytes: 4, bigEndian: false },
+  arm: { machine: Machine.arm, flags: 0x500_0000, wordBytes: 4, bigEndian: false },
 } satisfies Record<string, Processor>;
 
 /** What such a file does not say of itself. */

@@ -57,6 +57,9 @@ export interface Elf {
   readonly abiFlagsAt?: number;
 }
 
+/** Values of `e_machine`. */
+export const Machine = { mips: 8, arm: 40, riscv: 243 };
+
 export const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const PT_LOAD = 1;
 const PT_DYNAMIC = 2;
@@ -66,7 +69,6 @@ const DT_FLAGS_1 = 0x6fff_fffb;
 const DF_1_PIE = 0x800_0000;
 const SHT_SYMTAB = 2;
 const SHT_NOBITS = 8;
-const EM_ARM = 40;
 /** The type of both its segment and its section. A linker script may leave out the first. */
 const ARM_EXIDX = 0x7000_0001;
 const PT_MIPS_ABIFLAGS = 0x7000_0003;
@@ -253,7 +255,7 @@ export function readElf(bytes: Uint8Array, name: string): Elf {
     segments: segments.filter((segment) => segment.type === PT_LOAD && segment.memorySize > 0),
     sections,
     symbols,
-    exceptionIndex: machine === EM_ARM ? parts.find((it) => it.type === ARM_EXIDX) : undefined,
+    exceptionIndex: machine === Machine.arm ? parts.find((it) => it.type === ARM_EXIDX) : undefined,
     abiFlagsAt: segments.find((it) => it.type === PT_MIPS_ABIFLAGS)?.offset,
   };
 }

@@ -1,6 +1,6 @@
 import sortedLastIndexBy from 'lodash/sortedLastIndexBy.js';
 import { hex } from '../../isa/hart.ts';
-import { codeRanges, type Range } from './image.ts';
+import { codeRanges, contains, type Range } from './image.ts';
 import type { Elf, ElfSymbol } from './reader.ts';
 
 /** Mapping symbols and the assembler's own labels name nothing that a user wrote. */
@@ -48,6 +48,6 @@ export class Symbols {
   }
 
   private isInCode(address: number): boolean {
-    return this.ranges.some(({ start, end }) => address >= start && address < end);
+    return this.ranges.some((it) => contains(it, address));
   }
 }

@@ -4,7 +4,7 @@ import { trap } from '../../isa/ir.ts';
 import type { Retired, Step } from './trace.ts';
 
 /** Bounds the work of one step, which the timing runners rely on. */
-export const MOST_OPERATIONS = 64;
+const MOST_OPERATIONS = 64;
 /** Each guard doubles the number of a block's steps. */
 const MOST_GUARDS = 4;
 

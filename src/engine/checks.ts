@@ -6,7 +6,7 @@ import sortBy from 'lodash/sortBy.js';
 import { accessesOf } from '../../isa/inspect.ts';
 import { add, constant, type Expression, type Register } from '../../isa/ir.ts';
 import type { Block } from './block.ts';
-import { GRANULE_BITS } from './layout.ts';
+import { GRANULE } from './layout.ts';
 
 export interface Checks {
   /** To be made before the instruction, for itself and for later ones. */
@@ -74,7 +74,7 @@ export function planChecks(block: Block): Checks[] {
     for (const { base, offset: lowest } of anchors) {
       const isWithin = (highest: number) => (use: Use) =>
         open.has(use) && use.base === base && use.offset >= lowest && use.offset <= highest;
-      const highest = anchors.findLast(isWithin(lowest + 2 ** GRANULE_BITS))?.offset ?? -Infinity;
+      const highest = anchors.findLast(isWithin(lowest + GRANULE))?.offset ?? -Infinity;
       const within = [...open].filter(isWithin(highest)).filter((use) => isStore || !use.isStore);
       const members = within.slice(within.findIndex((use) => use.isCertain));
       const ends = new Set([lowest, highest]);

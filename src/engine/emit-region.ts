@@ -2,7 +2,7 @@
  * Translates a region into one function, which returns the address at which to go on. The nesting follows
  * Ramsey, "Beyond Relooper", 2022.
  */
-import { inputsOf, registersIn, registersWrittenBy } from '../../isa/inspect.ts';
+import { registersIn, registersWrittenBy, rootsOf } from '../../isa/inspect.ts';
 import type { Register } from '../../isa/ir.ts';
 import { Code, type Label } from '../wasm/code.ts';
 import { TAKEN, type Block } from './block.ts';
@@ -20,11 +20,11 @@ import type { TraceSink } from './trace.ts';
 /** Roughly, the registers that one turn of a loop passes to the next or never changes. */
 function readBeforeWritten(loop: readonly RegionNode[]): Register[] {
   const [read, written] = [new Set<Register>(), new Set<Register>()];
-  for (const { guard, effects } of loop.flatMap((node) => node.block.instructions)) {
-    for (const register of registersIn([...(guard ? [guard] : []), ...effects.flatMap(inputsOf)])) {
+  for (const instruction of loop.flatMap((node) => node.block.instructions)) {
+    for (const register of registersIn(rootsOf(instruction))) {
       if (!written.has(register)) read.add(register);
     }
-    for (const register of registersWrittenBy(effects)) written.add(register);
+    for (const register of registersWrittenBy(instruction.effects)) written.add(register);
   }
   return [...read];
 }

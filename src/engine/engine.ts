@@ -3,6 +3,7 @@ import { Trap, type Environment, type Hart } from '../../isa/hart.ts';
 import type { Isa } from '../../isa/instruction.ts';
 import type { Expression } from '../../isa/ir.ts';
 import type { Value } from '../../isa/operators.ts';
+import { contains } from '../elf/image.ts';
 import type { Block } from './block.ts';
 import { Blocks } from './blocks.ts';
 import { Evaluator } from './evaluator.ts';
@@ -144,7 +145,7 @@ export class Engine implements Hart {
   /** An access to a device starts a block, as a system instruction does, so that the device sees the right time. */
   attach(devices: readonly Device[]): void {
     this.memory.deviceAt = (address) => {
-      const device = devices.find(({ start, end }) => address >= start && address < end);
+      const device = devices.find((it) => contains(it, address));
       if (device && this.interpreter.isMidBlock) throw CUT_BLOCK;
       return device;
     };

@@ -1,6 +1,6 @@
 /** Turns an instruction's IR into closures. This is the exact, slow way to run it. */
 import { Trap, type Hart } from '../../isa/hart.ts';
-import { countUses, inputsOf } from '../../isa/inspect.ts';
+import { countUses, rootsOf } from '../../isa/inspect.ts';
 import type { Instruction } from '../../isa/instruction.ts';
 import type { Effect, Expression, Load } from '../../isa/ir.ts';
 import { coerce, operators, type Value } from '../../isa/operators.ts';
@@ -34,7 +34,7 @@ export class Evaluator {
   ) {}
 
   prepare({ guard, effects }: Instruction, probed: readonly Expression[]): Runnable {
-    const getter = this.getters([...(guard ? [guard] : []), ...effects.flatMap(inputsOf), ...probed]);
+    const getter = this.getters([...rootsOf({ guard, effects }), ...probed]);
     const passes = guard && getter(guard);
     const sets = effects.filter((effect) => effect.kind === 'set');
     const newValues = sets.map(({ value }) => getter(value));

@@ -9,6 +9,7 @@ const MIB = 2 ** 20;
 
 /** Access rights are kept per granule. A small one keeps data that lies beside code on the fast path. */
 export const GRANULE_BITS = 6;
+export const GRANULE = 2 ** GRANULE_BITS;
 export const MOST_STEPS = 2 ** 21;
 export const REGION_SLOTS = 2 ** 20;
 /** The most instructions between two deliveries of the trace. */

@@ -1,6 +1,6 @@
 /** Looks ahead to see whether a register's value can still matter. Most flags are overwritten unread. */
 import { Trap } from '../../isa/hart.ts';
-import { inputsOf, registersIn, registersWrittenBy } from '../../isa/inspect.ts';
+import { registersIn, registersWrittenBy, rootsOf } from '../../isa/inspect.ts';
 import type { Register } from '../../isa/ir.ts';
 import { isSystem, type Block } from './block.ts';
 import type { Blocks } from './blocks.ts';
@@ -13,7 +13,7 @@ function firstUse(register: Register, block: Block, start: number): 'read' | 'ov
   for (let index = start; index < block.instructions.length; index++) {
     const instruction = block.instructions[index];
     const { guard, effects } = instruction;
-    const inputs = registersIn([...(guard ? [guard] : []), ...effects.flatMap(inputsOf)]);
+    const inputs = registersIn(rootsOf(instruction));
     if (isSystem(instruction) || inputs.includes(register)) return 'read';
     const alwaysRuns = !guard && !block.isAnnullable(index);
     if (alwaysRuns && registersWrittenBy(effects).includes(register)) return 'overwritten';

@@ -12,7 +12,7 @@ export const pageAbove = (address: number): number => Math.ceil(address / PAGE) 
 export const pageBelow = (address: number): number => Math.floor(address / PAGE) * PAGE;
 
 /** Bits of a granule's entry in the table of rights. Translated code stores only where it is FAST_STORE. */
-export const Right = { read: 1, write: 2, watched: 4 } as const;
+const Right = { read: 1, write: 2, watched: 4 } as const;
 export const FAST_STORE = Right.read | Right.write;
 
 export type Protection = 'none' | 'read' | 'write';

@@ -1,4 +1,5 @@
 /** Linux's generic call numbers, and the older ones that newlib and the proxy kernel add. */
+import { extensionBits } from '../../../isa/riscv/csrs.ts';
 import { genericOpenFlags, type Abi } from './abi.ts';
 
 // prettier-ignore
@@ -14,9 +15,6 @@ const calls: Abi['calls'] = {
   293: 'rseq', 403: 'clock_gettime64', 1024: 'open', 1026: 'unlink', 1033: 'access', 1038: 'stat', 1062: 'time',
 };
 
-const extensionBits = (letters: string): number =>
-  [...letters].reduce((bits, letter) => bits | (1 << (letter.charCodeAt(0) - 'a'.charCodeAt(0))), 0);
-
 export const riscvAbi = (machine: 'riscv32' | 'riscv64'): Abi => ({
   numberRegister: 'a7',
   argumentRegisters: ['a0', 'a1', 'a2', 'a3', 'a4', 'a5'],
@@ -27,5 +25,5 @@ export const riscvAbi = (machine: 'riscv32' | 'riscv64'): Abi => ({
   anonymousMapping: 0x20,
   stat: { length: 128, mode: 16, links: 20, device: 32, size: 48, blockSize: 56 },
   machine,
-  hardwareCapabilities: extensionBits('imafdc'),
+  hardwareCapabilities: extensionBits('IMAFDC'),
 });

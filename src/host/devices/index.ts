@@ -2,7 +2,7 @@
 import { hex } from '../../../isa/hart.ts';
 import type { Executable } from '../../elf/executable.ts';
 import { overlaps, type Range } from '../../elf/image.ts';
-import { GRANULE_BITS } from '../../engine/layout.ts';
+import { GRANULE } from '../../engine/layout.ts';
 import type { Device } from '../../engine/memory.ts';
 import type { Guest } from '../guest.ts';
 import { finisher, watchInRam } from './finisher.ts';
@@ -30,8 +30,6 @@ export const boardOf = ({ ram, uart, timer, finisher, tohost }: Board): Board =>
 });
 
 const makers = { uart, timer, finisher };
-const GRANULE = 2 ** GRANULE_BITS;
-
 /** A device takes whole granules from memory. */
 const footprint = ({ start, end }: Range): Range => ({
   start: Math.floor(start / GRANULE) * GRANULE,

@@ -1,82 +1,16 @@
-/** The parameters of a KeyRing, and the model that follows from them. */
+/** The model that follows from a KeyRing's parameters. */
 import mapValues from 'lodash/mapValues.js';
 import pick from 'lodash/pick.js';
 import sum from 'lodash/sum.js';
-import * as z from 'zod';
-import { anyRandom, sumOfLongest, ticks, TICKS_PER_UNIT, toDelay, type Delay } from '../delay.ts';
-import { delaySchema } from '../distribution.ts';
-import {
-  clockParameters,
-  delay,
-  ONE_OF_EACH,
-  parameter,
-  TIME,
-  type Context,
-  type Design,
-} from '../family.ts';
-import { memoryFrom, memoryOf, memoryParameters } from '../memory/index.ts';
+import { anyRandom, sumOfLongest, ticks, TICKS_PER_UNIT, toDelay } from '../delay.ts';
+import { ONE_OF_EACH, type Context, type Design } from '../family.ts';
+import { memoryFrom, memoryOf } from '../memory/index.ts';
 import type { Model } from '../model.ts';
-import { predictorParameter } from '../predictor.ts';
 import { longKinds } from '../slots.ts';
 import { worst, worstLongOperations, worstSteps, type Technology } from '../technology.ts';
-import { energyParameter } from './energy.ts';
+import { complete, hopsOf, schema, type Given, type Parameters } from './parameters.ts';
 import { keyRingRule } from './rule.ts';
 import { slotting, type Slot } from './slots.ts';
-
-const stage = z.int().min(0).nullable();
-
-const fields = z.strictObject({
-  units: parameter(z.int().min(1).max(64), 'E: execution units in the ring'),
-  stages: parameter(z.int().min(2).max(64), 'S: stages in each unit'),
-  alpha: parameter(z.int().min(1), 'how many stages each instruction trails the one before'),
-  hop: parameter(
-    z.union([delaySchema, z.array(delaySchema)]),
-    "from a stage's pulse to the next: one delay for all, or a list with one for each stage",
-    TIME,
-  ),
-  readStage: parameter(
-    stage,
-    'the stage that waits for operands, from 0; null for (stages - 1) / 2, rounded down',
-  ),
-  writeStage: parameter(stage, 'the stage that releases results; null for the last'),
-  multiply: delay('a multiply on the inner ring, from the read pulse to the next'),
-  divide: delay('a divide, likewise'),
-  float: delay('floating point but for divide and square root, likewise'),
-  floatDivide: delay('floating-point divide and square root, likewise'),
-  release: delay('lifting a stall'),
-  predictor: predictorParameter,
-  energy: energyParameter,
-  ...memoryParameters,
-  ...clockParameters,
-});
-
-type Given = z.infer<typeof fields>;
-type Parameters = Given & { readStage: number; writeStage: number };
-
-const complete = (given: Given): Parameters => ({
-  ...given,
-  readStage: given.readStage ?? Math.floor((given.stages - 1) / 2),
-  writeStage: given.writeStage ?? given.stages - 1,
-});
-
-const hopsOf = ({ hop, stages }: Given): Delay[] =>
-  Array.isArray(hop) ? hop.map((each) => toDelay(each)) : Array<Delay>(stages).fill(toDelay(hop));
-
-const schema = fields.superRefine(
-  (given, context) => {
-    const { stages, alpha, readStage, writeStage } = complete(given);
-    const require = (holds: boolean, key: keyof Given, message: string): void => {
-      if (!holds) context.addIssue({ code: 'custom', path: [key], message });
-    };
-    const hops = hopsOf(given);
-    require(alpha <= stages, 'alpha', `must not exceed stages (${stages})`);
-    require(hops.length === stages, 'hop', `lists ${hops.length} delays for ${stages} stages`);
-    require(hops.every((hop) => hop.mean > 0), 'hop', 'must be more than zero');
-    require(writeStage < stages, 'writeStage', `must be less than stages (${stages})`);
-    require(readStage < writeStage, 'readStage', `must be less than writeStage (${writeStage})`);
-  },
-  { when: ({ issues }) => issues.length === 0 },
-);
 
 function model(given: Parameters, { registers }: Context): Model<Slot> {
   const hops = hopsOf(given);

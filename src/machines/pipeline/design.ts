@@ -41,6 +41,7 @@ function slotting(given: Parameters, target: number): Pick<Model<Slot>, 'followe
     return padding.pad(state, slotsOf(retired, redirects, layout));
   }
   const next: Next = (state, retired, outcomes) => padded(state, retired, outcomes).next;
+  // Following trains a predictor, so the tracking needs one of its own.
   const { predictor } = fetchingBy(given.predictor).followers;
   return {
     followers: predictor ? { ...followers, pending: tracking(next, predictor) } : {},

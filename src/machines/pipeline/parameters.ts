@@ -1,5 +1,6 @@
 /** The parameters of a linear pipeline. Stage i lies between stations i and i + 1, both counted from 0. */
 import * as z from 'zod';
+import { constrained } from '../constraints.ts';
 import { ticks, TICKS_PER_UNIT } from '../delay.ts';
 import { delaySchema, duration, type DelaySpec } from '../distribution.ts';
 import {
@@ -123,25 +124,19 @@ export const complete = (given: Given): Parameters & Clocks =>
 export const dataPaths = ({ depth, dataPath }: Given): number[] | undefined =>
   dataPath === null ? undefined : byStage(depth, dataPath);
 
-export const schema = fields.superRefine(
-  (given, context) => {
-    const require = (holds: boolean, key: keyof Given, message: string): void => {
-      if (!holds) context.addIssue({ code: 'custom', path: [key], message });
-    };
-    const { depth } = given;
-    const { useAt, ...later } = stationsOf(given);
-    for (const [key, list] of [
-      ['stageDelay', stageDelays(given)],
-      ['dataPath', dataPaths(given)],
-    ] as const)
-      require(!list || list.length === depth, key, `lists ${list?.length} delays for a depth of ${depth}`);
-    require(stageDelays(given).some((spec) => worst(spec) > 0), 'stageDelay', 'must be more than zero');
-    require(useAt < depth, 'useAt', `must be less than depth (${depth})`);
-    for (const [key, at] of Object.entries(later) as [keyof Stations, number][]) {
-      require(at <= depth, key, `must not exceed depth (${depth})`);
-      if (key === 'redirectAt') require(at > 0, key, 'must be more than 0');
-      else require(at > useAt, key, `must be more than useAt (${useAt})`);
-    }
-  },
-  { when: ({ issues }) => issues.length === 0 },
-);
+export const schema = constrained(fields, (given, require) => {
+  const { depth } = given;
+  const { useAt, ...later } = stationsOf(given);
+  for (const [key, list] of [
+    ['stageDelay', stageDelays(given)],
+    ['dataPath', dataPaths(given)],
+  ] as const)
+    require(!list || list.length === depth, key, `lists ${list?.length} delays for a depth of ${depth}`);
+  require(stageDelays(given).some((spec) => worst(spec) > 0), 'stageDelay', 'must be more than zero');
+  require(useAt < depth, 'useAt', `must be less than depth (${depth})`);
+  for (const [key, at] of Object.entries(later) as [keyof Stations, number][]) {
+    require(at <= depth, key, `must not exceed depth (${depth})`);
+    if (key === 'redirectAt') require(at > 0, key, 'must be more than 0');
+    else require(at > useAt, key, `must be more than useAt (${useAt})`);
+  }
+});

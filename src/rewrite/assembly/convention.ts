@@ -21,7 +21,7 @@ export const NO_CONVENTION: Convention = {
   mayCopyCalls: false,
 };
 
-export const registersMatching = ({ registers, visibleRegisters }: Isa, names: RegExp): number[] =>
+const registersMatching = ({ registers, visibleRegisters }: Isa, names: RegExp): number[] =>
   registers
     .filter(({ name, index }) => index < visibleRegisters && names.test(name))
     .map(({ index }) => index);

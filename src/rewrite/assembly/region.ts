@@ -56,7 +56,7 @@ const instructionsOf = (lines: readonly Code[]): Instruction[] =>
 /** A jump that leaves a return address comes back. */
 const isCall = ({ transfer, operations }: Instruction): boolean =>
   transfer?.role === 'call' ||
-  operations.some(({ kind, writes }) => /^(indirectJ|j)ump$/.test(kind) && writes.length > 0);
+  operations.some(({ kind, writes }) => (kind === 'jump' || kind === 'indirectJump') && writes.length > 0);
 
 /** By draft, the one that its transfer leads to. */
 function targetsOf(drafts: readonly Draft[], labels: Labels): (number | undefined)[] {

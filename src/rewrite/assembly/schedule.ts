@@ -1,6 +1,6 @@
 /** Schedules the regions of a program's listings: each block, and then, if asked, across them. */
 import once from 'lodash/once.js';
-import type { Instruction, Isa } from '../../../isa/instruction.ts';
+import { fetchOnly, type Instruction, type Isa } from '../../../isa/instruction.ts';
 import { Flow, instructionsOf, type RegisterSet } from '../../../scheduler/global/flow.ts';
 import { scheduleByCost, scheduleByPenalties } from '../../../scheduler/global/index.ts';
 import { holds, livenessOf } from '../../../scheduler/global/liveness.ts';
@@ -19,9 +19,7 @@ import type { Schedule } from './write.ts';
 const JUMP_ADDRESS = 0xffff_fff0;
 
 export const jumpOf = ({ isa, dialect: { jumpWords } }: Listing): Instruction[] =>
-  jumpWords.map((word, at) =>
-    isa.decode((_, bytes) => (bytes === 2 ? word & 0xffff : word), JUMP_ADDRESS + 4 * at)!,
-  );
+  jumpWords.map((word, at) => isa.decode(fetchOnly(word), JUMP_ADDRESS + 4 * at)!);
 
 /** The ISA as the renamer must see it: an instruction can have other registers only if its source can say so. */
 export function spellableIsa(listings: readonly Listing[]): Isa {

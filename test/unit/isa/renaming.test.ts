@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { isas } from '../../../isa/index.ts';
+import { fetchOnly } from '../../../isa/instruction.ts';
 import { Renamer } from '../../../isa/renaming.ts';
 
 // The words that are expected are the GNU assembler's.
@@ -17,7 +18,7 @@ test.each([
   ['arm', 'ldm r0,{r1,r2}', 0xe8900006, {}, { r1: 'r3' }, undefined],
 ] as const)('%s: %s', (name, _title, word, reads, writes, expected) => {
   const isa = isas[name]();
-  const old = isa.decode((_, bytes) => (bytes === 2 ? word & 0xffff : word), 0)!;
+  const old = isa.decode(fetchOnly(word), 0)!;
   const replacing = (changes: Record<string, string>) => (index: number) =>
     isa.registers.find((it) => it.name === changes[isa.registers[index].name])?.index ?? index;
   const wanted = { reads: old.reads.map(replacing(reads)), writes: old.writes.map(replacing(writes)) };

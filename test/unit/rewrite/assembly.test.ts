@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { isas } from '../../../isa/index.ts';
+import { fetchOnly } from '../../../isa/instruction.ts';
 import { dialects } from '../../../src/rewrite/assembly/dialects.ts';
 import { readListing, regionsOf } from '../../../src/rewrite/assembly/listing.ts';
 import { withRegisters } from '../../../src/rewrite/assembly/respell.ts';
@@ -8,8 +9,7 @@ import { writeListing } from '../../../src/rewrite/assembly/write.ts';
 import { Random } from '../../support/random.ts';
 import { a3, a4, a5, add, addi, blt, lw, t0 } from '../../support/riscv.ts';
 
-const decode = (word: number, address = 0, isa = isas.rv32()) =>
-  isa.decode((_, bytes) => (bytes === 2 ? word & 0xffff : word), address)!;
+const decode = (word: number, address = 0, isa = isas.rv32()) => isa.decode(fetchOnly(word), address)!;
 
 test.each([
   ['rv32', 'a: b: nop; li a0, 1 # c; d', ['label a', 'label b', 'instruction nop', 'instruction li a0, 1']],

@@ -10,7 +10,7 @@ export type Descriptor = (port: string) => string[];
 /** A bag's statements, given its successor. */
 export type Step = (next: Descriptor) => string[];
 
-export const ZERO = 'zero';
+const ZERO = 'zero';
 /** Where a register jump's target waits while the delay slot runs. */
 export const PARKING = 'target';
 

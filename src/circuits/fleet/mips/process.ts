@@ -2,7 +2,7 @@
 import { hex, Trap } from '../../../../isa/hart.ts';
 import type { Instruction } from '../../../../isa/instruction.ts';
 import type { Executable } from '../../../elf/executable.ts';
-import { codeRanges, fetchFrom } from '../../../elf/image.ts';
+import { codeRanges, contains, fetchFrom } from '../../../elf/image.ts';
 import { boot } from '../../../host/boot.ts';
 import type { World } from '../../../host/world.ts';
 import type { Clocks } from '../../../machines/family.ts';
@@ -56,7 +56,7 @@ export function processHost(
       return { registers: Object.values(CALL_WRITES).map((name) => guest.register(name) | 0) };
     },
     describeTrap(address) {
-      const isCode = codeRanges(elf).some(({ start, end }) => address >= start && address < end);
+      const isCode = codeRanges(elf).some((it) => contains(it, address));
       const instruction = isCode ? isa.decode(fetchFrom(elf), address) : undefined;
       if (!instruction) return `jump to ${hex(address, 8)}, where there is no code`;
       return `${reasonFor(instruction)}, at ${symbols.describe(address)}`;
