@@ -1,7 +1,7 @@
 /** The one place that reads users' files and writes results. */
 import * as fs from 'node:fs';
 import { devNull } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { describeError, UserError } from './errors.ts';
 
 const PIPE_CHUNK = 2 ** 16;
@@ -65,6 +65,10 @@ export function decodeByteText(bytes: Uint8Array): string {
 
 const statOf = (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false });
 
+/** A link stays, and the file that it leads to is replaced. */
+const targetOf = (path: string, existing?: fs.Stats): string =>
+  existing?.isFile() ? fs.realpathSync(path) : path;
+
 export function writing<Result>(path: string, act: () => Result): Result {
   try {
     return act();
@@ -77,14 +81,16 @@ export function writing<Result>(path: string, act: () => Result): Result {
 export function checkWritable(path: string, inputs: readonly string[]): void {
   const existing = writing(path, () => statOf(path));
   if (existing?.isDirectory()) throw new UserError(`cannot write ${path}: it is a folder`);
+  if (path === '' || path.endsWith('/')) throw new UserError(`cannot write "${path}": give a file's name`);
   const isInput = (input: fs.Stats | undefined): boolean =>
     input?.ino === existing?.ino && input?.dev === existing?.dev;
-  if (existing?.isFile() && inputs.map(statOf).some(isInput)) {
+  if (existing?.isFile() && inputs.filter(fs.existsSync).map(statOf).some(isInput)) {
     throw new UserError(`${path} is also an input: give the output another name`);
   }
-  writing(path, () =>
-    fs.accessSync(existing && !existing.isFile() ? path : dirname(path), fs.constants.W_OK),
-  );
+  writing(path, () => {
+    if (existing) fs.accessSync(path, fs.constants.W_OK);
+    if (!existing || existing.isFile()) fs.accessSync(dirname(targetOf(path, existing)), fs.constants.W_OK);
+  });
 }
 
 /** A file that is written in parts, and yet appears whole or not at all. */
@@ -99,11 +105,10 @@ export class WholeFile {
     mode = 0o666,
   ) {
     const existing = writing(path, () => statOf(path));
-    const target = (this.target = existing?.isFile() ? fs.realpathSync(path) : path);
+    const target = (this.target = targetOf(path, existing));
     // Threads share a process id, and so may the nodes of a cluster.
     const writer = Math.random().toString(36).slice(2);
-    if (!existing || existing.isFile())
-      this.temporary = join(dirname(target), `.${basename(target)}.${writer}.tmp`);
+    if (!existing || existing.isFile()) this.temporary = join(dirname(target), `.unclocked.${writer}.tmp`);
     this.file = writing(path, () => fs.openSync(this.temporary ?? path, 'w', mode));
   }
 
