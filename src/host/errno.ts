@@ -16,8 +16,10 @@ export const errorNumbers = {
   ENOTTY: 25,
   ENOSPC: 28,
   ESPIPE: 29,
+  ERANGE: 34,
   ENAMETOOLONG: 36,
   ENOSYS: 38,
+  ENOTEMPTY: 39,
   ELOOP: 40,
 };
 

@@ -22,6 +22,7 @@ export interface FileStatus {
 export type Whence = 'start' | 'current' | 'end';
 
 interface OpenFile {
+  readonly mode: OpenMode;
   read(into: Uint8Array): number;
   write(bytes: Uint8Array): number;
   seek(offset: number, whence: Whence): number;
@@ -58,6 +59,7 @@ function openOnHost(path: string, mode: OpenMode): OpenFile {
   let position = 0;
   const moved = (count: number): number => ((position += count), count);
   return {
+    mode,
     read: (into) => moved(onHost(() => fs.readSync(descriptor, into, 0, into.length, position))),
     write(bytes) {
       if (mode.append) position = status().size;
@@ -90,6 +92,7 @@ export class Files {
   openTerminal(stream: 'stdin' | 'stdout' | 'stderr'): number {
     const { terminal } = this.world;
     return this.add(() => ({
+      mode: { access: stream === 'stdin' ? 'read' : 'write' },
       read: stream === 'stdin' ? (into) => terminal.read(into) : refuse('EBADF'),
       write: stream === 'stdin' ? refuse('EBADF') : (bytes) => (terminal.write(stream, bytes), bytes.length),
       seek: refuse('ESPIPE'),
@@ -102,6 +105,7 @@ export class Files {
   openBytes(contents: Uint8Array): number {
     let position = 0;
     return this.add(() => ({
+      mode: { access: 'read' },
       read(into) {
         const part = contents.subarray(position, position + into.length);
         into.set(part);
@@ -131,9 +135,25 @@ export class Files {
     this.inFolder(from, (folder) => fs.renameSync(folder.entry(from), folder.entry(to)));
   }
 
+  /** Returns the first free descriptor from `lowest` on, which shares the file and its position. */
+  duplicate(descriptor: number, lowest = 0): number {
+    const file = this.get(descriptor);
+    return this.add(() => file, lowest);
+  }
+
+  /** Closes whatever `copy` stood for. */
+  duplicateAs(descriptor: number, copy: number): number {
+    const file = this.get(descriptor);
+    if (copy < 0 || copy >= MOST_OPEN) throw new CallError('EBADF');
+    if (copy !== descriptor && this.open.has(copy)) this.close(copy);
+    this.open.set(copy, file);
+    return copy;
+  }
+
   close(descriptor: number): void {
-    this.get(descriptor).close();
+    const file = this.get(descriptor);
     this.open.delete(descriptor);
+    if (![...this.open.values()].includes(file)) file.close();
   }
 
   closeAll(): void {
@@ -147,8 +167,8 @@ export class Files {
     throw new CallError('EACCES');
   }
 
-  private add(open: () => OpenFile): number {
-    let descriptor = 0;
+  private add(open: () => OpenFile, lowest = 0): number {
+    let descriptor = lowest;
     while (this.open.has(descriptor)) descriptor++;
     if (descriptor >= MOST_OPEN) throw new CallError('EMFILE');
     this.open.set(descriptor, open());

@@ -4,15 +4,17 @@ import { mapHelperPage } from './arm-helpers.ts';
 
 // prettier-ignore
 const calls: Abi['calls'] = {
-  1: 'exit', 3: 'read', 4: 'write', 5: 'open', 6: 'close', 10: 'unlink', 19: 'lseek', 20: 'getpid', 33: 'access',
-  37: 'kill', 38: 'rename', 43: 'times', 45: 'brk', 54: 'ioctl', 55: 'fcntl', 77: 'getrusage', 78: 'gettimeofday',
-  85: 'readlink', 91: 'munmap', 116: 'sysinfo', 122: 'uname', 125: 'mprotect', 140: 'llseek', 145: 'readv',
-  146: 'writev', 163: 'mremap', 174: 'rt_sigaction', 175: 'rt_sigprocmask', 183: 'getcwd', 186: 'sigaltstack',
-  191: 'getrlimit', 192: 'mmap', 195: 'stat', 197: 'fstat', 199: 'getuid', 200: 'getuid', 201: 'getuid',
-  202: 'getuid', 220: 'madvise', 221: 'fcntl', 224: 'getpid', 240: 'futex', 248: 'exit', 256: 'set_tid_address',
+  1: 'exit', 3: 'read', 4: 'write', 5: 'open', 6: 'close', 10: 'unlink', 19: 'lseek', 20: 'getpid',
+  33: 'access', 37: 'kill', 38: 'rename', 41: 'dup', 43: 'times', 45: 'brk', 54: 'ioctl', 55: 'fcntl',
+  63: 'dup2', 77: 'getrusage', 78: 'gettimeofday', 85: 'readlink', 91: 'munmap', 116: 'sysinfo', 118: 'fsync',
+  122: 'uname', 125: 'mprotect', 140: 'llseek', 145: 'readv', 146: 'writev', 163: 'mremap',
+  174: 'rt_sigaction', 175: 'rt_sigprocmask', 183: 'getcwd', 186: 'sigaltstack', 191: 'getrlimit',
+  192: 'mmap', 195: 'stat', 197: 'fstat', 199: 'getuid', 200: 'getuid', 201: 'getuid', 202: 'getuid',
+  220: 'madvise', 221: 'fcntl', 224: 'getpid', 238: 'kill', 240: 'futex', 248: 'exit', 256: 'set_tid_address',
   263: 'clock_gettime', 264: 'clock_getres', 268: 'tgkill', 322: 'openat', 327: 'fstatat', 328: 'unlinkat',
-  329: 'renameat', 332: 'readlinkat', 334: 'faccessat', 338: 'set_robust_list', 369: 'prlimit64',
-  384: 'getrandom', 397: 'statx', 398: 'rseq', 403: 'clock_gettime64', 406: 'clock_getres_time64', 422: 'futex',
+  329: 'renameat', 332: 'readlinkat', 334: 'faccessat', 338: 'set_robust_list', 358: 'dup2', 369: 'prlimit64',
+  384: 'getrandom', 397: 'statx', 398: 'rseq', 403: 'clock_gettime64', 406: 'clock_getres_time64',
+  422: 'futex',
   0xf0002: 'cacheflush', 0xf0005: 'set_thread_area',
 };
 

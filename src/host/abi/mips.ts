@@ -6,15 +6,16 @@ const FIRST_CALL = 4000;
 
 // prettier-ignore
 const calls: Abi['calls'] = {
-  1: 'exit', 3: 'read', 4: 'write', 5: 'open', 6: 'close', 10: 'unlink', 13: 'time', 19: 'lseek', 20: 'getpid',
-  24: 'getuid', 33: 'access', 37: 'kill', 38: 'rename', 43: 'times', 45: 'brk', 47: 'getuid', 49: 'getuid',
-  50: 'getuid', 54: 'ioctl', 55: 'fcntl', 76: 'getrlimit', 77: 'getrusage', 78: 'gettimeofday', 85: 'readlink',
-  90: 'mmap', 91: 'munmap', 116: 'sysinfo', 122: 'uname', 125: 'mprotect', 140: 'llseek', 145: 'readv',
-  146: 'writev', 147: 'cacheflush', 167: 'mremap', 194: 'rt_sigaction', 195: 'rt_sigprocmask', 203: 'getcwd',
-  206: 'sigaltstack', 210: 'mmap', 213: 'stat', 215: 'fstat', 218: 'madvise', 220: 'fcntl', 222: 'getpid',
-  238: 'futex', 246: 'exit', 252: 'set_tid_address', 263: 'clock_gettime', 264: 'clock_getres', 266: 'tgkill',
-  283: 'set_thread_area', 288: 'openat', 293: 'fstatat', 294: 'unlinkat', 295: 'renameat', 298: 'readlinkat',
-  300: 'faccessat', 309: 'set_robust_list', 338: 'prlimit64', 353: 'getrandom', 366: 'statx', 367: 'rseq',
+  1: 'exit', 3: 'read', 4: 'write', 5: 'open', 6: 'close', 10: 'unlink', 13: 'time', 19: 'lseek',
+  20: 'getpid', 24: 'getuid', 33: 'access', 37: 'kill', 38: 'rename', 41: 'dup', 43: 'times', 45: 'brk',
+  47: 'getuid', 49: 'getuid', 50: 'getuid', 54: 'ioctl', 55: 'fcntl', 63: 'dup2', 76: 'getrlimit',
+  77: 'getrusage', 78: 'gettimeofday', 85: 'readlink', 90: 'mmap', 91: 'munmap', 116: 'sysinfo', 118: 'fsync',
+  122: 'uname', 125: 'mprotect', 140: 'llseek', 145: 'readv', 146: 'writev', 147: 'cacheflush', 167: 'mremap',
+  194: 'rt_sigaction', 195: 'rt_sigprocmask', 203: 'getcwd', 206: 'sigaltstack', 210: 'mmap', 213: 'stat',
+  215: 'fstat', 218: 'madvise', 220: 'fcntl', 222: 'getpid', 236: 'kill', 238: 'futex', 246: 'exit',
+  252: 'set_tid_address', 263: 'clock_gettime', 264: 'clock_getres', 266: 'tgkill', 283: 'set_thread_area',
+  288: 'openat', 293: 'fstatat', 294: 'unlinkat', 295: 'renameat', 298: 'readlinkat', 300: 'faccessat',
+  309: 'set_robust_list', 327: 'dup2', 338: 'prlimit64', 353: 'getrandom', 366: 'statx', 367: 'rseq',
   403: 'clock_gettime64', 406: 'clock_getres_time64', 422: 'futex',
 };
 
@@ -28,7 +29,7 @@ export const mipsAbi: Abi = {
     guest.setRegister('v0', result);
     guest.setRegister('a3', Number(failed));
   },
-  errorNumbers: { ENAMETOOLONG: 78, ENOSYS: 89, ELOOP: 90 },
+  errorNumbers: { ENAMETOOLONG: 78, ENOSYS: 89, ELOOP: 90, ENOTEMPTY: 93 },
   openFlags: { create: 0x100, exclusive: 0x400, truncate: 0x200, append: 0x8 },
   anonymousMapping: 0x800,
   stat: { length: 104, mode: 24, links: 28, device: 40, deviceBytes: 4, size: 56, blockSize: 88 },

@@ -12,6 +12,7 @@ const STATX_BASIC_FIELDS = 0x7ff;
 /** That of a pseudo-terminal, which glibc recognises without asking further. */
 const TERMINAL_MAJOR = 136;
 
+const accessModes = ['read', 'write', 'both'] as const;
 const modes = { terminal: 0o020620, file: 0o100644, folder: 0o040755 };
 const majorOf = ({ kind }: FileStatus): number => (kind === 'terminal' ? TERMINAL_MAJOR : 0);
 
@@ -22,7 +23,7 @@ function pathAt(guest: Guest, folder: number, address: number): string {
 }
 
 function statusAt(guest: Guest, folder: number, path: number): FileStatus {
-  if (guest.readPath(path) === '') return guest.files.get(folder).status();
+  if (guest.readPath(path) === '' && (folder | 0) !== CURRENT_FOLDER) return guest.files.get(folder).status();
   return guest.files.status(pathAt(guest, folder, path));
 }
 
@@ -46,7 +47,7 @@ const statx: Call = (guest, [folder, path, , , address]) => {
 };
 
 const openat: Call = (guest, [folder, path, flags]) => {
-  const access = (['read', 'write', 'both'] as const).at(flags & 3);
+  const access = accessModes.at(flags & 3);
   if (!access) throw new CallError('EINVAL');
   const options = Object.entries(guest.abi.openFlags).map(([name, bit]) => [name, (flags & bit) !== 0]);
   return guest.files.openPath(pathAt(guest, folder, path), {
@@ -60,6 +61,24 @@ function seek(guest: Guest, descriptor: number, offset: number, from: number): n
   if (!whence) throw new CallError('EINVAL');
   return guest.files.get(descriptor).seek(offset, whence);
 }
+
+const [F_DUPFD, F_GETFL, F_DUPFD_CLOEXEC] = [0, 3, 1030];
+
+/** `fdopen` checks the access mode. Locks and the other flags mean nothing to a process that is alone. */
+const fcntl: Call = ({ files, abi }, [descriptor, command, lowest]) => {
+  const { access, append } = files.get(descriptor).mode;
+  if (command === F_GETFL) return accessModes.indexOf(access) | (append ? abi.openFlags.append : 0);
+  if (command !== F_DUPFD && command !== F_DUPFD_CLOEXEC) return 0;
+  if ((lowest | 0) < 0) throw new CallError('EINVAL');
+  return files.duplicate(descriptor, lowest | 0);
+};
+
+const getcwd: Call = (guest, [address, room]) => {
+  const length = '/\0'.length;
+  if (room < length) throw new CallError('ERANGE');
+  guest.writeText(address, '/');
+  return length;
+};
 
 const eachBuffer =
   (transfer: 'readFile' | 'writeFile'): Call =>
@@ -107,8 +126,11 @@ export const fileCalls = {
   unlink: inCurrentFolder(unlinkat),
   renameat,
   rename: (guest, [from, to]) => renameat(guest, [CURRENT_FOLDER, from, CURRENT_FOLDER, to]),
-  getcwd: (guest, [address]) => (guest.writeText(address, '/'), 2),
-  fcntl: succeeds,
+  getcwd,
+  dup: (guest, [descriptor]) => guest.files.duplicate(descriptor),
+  dup2: (guest, [descriptor, copy]) => guest.files.duplicateAs(descriptor, copy),
+  fcntl,
+  fsync: succeeds,
   ioctl: fails('ENOTTY'),
   readlinkat: fails('ENOENT'),
   readlink: fails('ENOENT'),

@@ -5,8 +5,10 @@ import { BUFFER, guestOf } from '../../support/guest.ts';
 import { scratchFolder } from '../../support/tools.ts';
 
 const [UNLINKAT, OPENAT, CLOSE, LSEEK, READ, WRITE, FSTATAT, RENAMEAT] = [35, 56, 57, 62, 63, 64, 79, 276];
+const [DUP, DUP3, FCNTL] = [23, 24, 25];
+const [F_DUPFD, F_GETFL] = [0, 3];
 const [HERE, READ_WRITE, CREATE, EXCLUSIVE, TRUNCATE, APPEND] = [-100, 2, 0x40, 0x80, 0x200, 0x400];
-const [ENOENT, EEXIST, EMFILE] = [-2, -17, -24];
+const [ENOENT, EBADF, EEXIST, EMFILE] = [-2, -9, -17, -24];
 
 const outer = scratchFolder();
 const folder = join(outer, 'given');
@@ -37,6 +39,23 @@ test('a file is created, written, read, appended to, renamed and removed', () =>
   expect(readFileSync(join(folder, 'sub', 'moved'), 'utf8')).toBe('abcdefg');
   expect([1, 2].map(() => call(UNLINKAT, HERE, 'sub/moved'))).toEqual([0, ENOENT]);
 });
+
+test('a file can take the place of standard input, as `freopen` puts it there', () => {
+  const file = call(OPENAT, HERE, 'sub/inner', 0);
+  expect([call(DUP3, file, 0, 0), call(CLOSE, file)]).toEqual([0, 0]);
+  expect(guest.readText(BUFFER, call(READ, 0, BUFFER, 9))).toBe('inside');
+  expect([call(DUP3, file, 0, 0), call(DUP3, 0, 256, 0)]).toEqual([EBADF, EBADF]);
+});
+
+test('copies of a descriptor share its position and its mode, which `fdopen` asks for', () => {
+  const file = call(OPENAT, HERE, 'shared', READ_WRITE | CREATE | APPEND);
+  const [copy, high] = [call(DUP, file), call(FCNTL, file, F_DUPFD, 50)];
+  call(WRITE, copy, 'abc', 3);
+  expect([high, call(LSEEK, high, 0, 1)]).toEqual([50, 3]);
+  expect([high, 1, 51].map((it) => call(FCNTL, it, F_GETFL))).toEqual([READ_WRITE | APPEND, 1, EBADF]);
+});
+
+test('an empty path names no file', () => expect(call(FSTATAT, HERE, '', BUFFER)).toBe(ENOENT));
 
 test.each(['sub/inner', '/sub/inner', 'sub/../sub/./inner', 'within'])(
   '%s stays inside, and opens',

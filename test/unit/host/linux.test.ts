@@ -5,11 +5,12 @@ import { a0, call as ecall, exit, sub, zero } from '../../support/riscv.ts';
 import { simulate } from '../../support/simulate.ts';
 
 const [IOCTL, OPENAT, LSEEK, READ, WRITE, WRITEV, FSTAT, KILL] = [29, 56, 62, 63, 64, 66, 80, 129];
+const [GETCWD, TKILL] = [17, 130];
 const [TIMES, UNAME, BRK, MUNMAP, MMAP, MPROTECT, GETRANDOM, CLOCK_GETTIME64] = [
   153, 160, 214, 215, 222, 226, 278, 403,
 ];
-const [EBADF, ENOMEM, EACCES, EFAULT, ENODEV, EINVAL, ENOTTY, ESPIPE] = [
-  -9, -12, -13, -14, -19, -22, -25, -29,
+const [EBADF, ENOMEM, EACCES, EFAULT, ENODEV, EINVAL, ENOTTY, ESPIPE, ERANGE] = [
+  -9, -12, -13, -14, -19, -22, -25, -29, -34,
 ];
 const [READ_WRITE, ANONYMOUS, FIXED] = [3, 0x22, 0x10];
 
@@ -47,6 +48,7 @@ describe('a process', () => {
     ['a buffer that runs off its segment', [WRITE, 1, DATA, 0xffff_0000], EFAULT],
     ["a buffer in the engine's data", [WRITE, 1, 0x6800_1000, 8], EFAULT],
     ['a read-only buffer', [UNAME, TEXT], EFAULT],
+    ['too little room for its folder', [GETCWD, BUFFER, 1], ERANGE],
     ['a seek on a stream', [LSEEK, 1, 0, 0], ESPIPE],
     ['a terminal request', [IOCTL, 1, 0x5401, BUFFER], ENOTTY],
     ['mapping a file', [MMAP, 0, 4096, 1, 2, 0, 0], ENODEV],
@@ -103,8 +105,9 @@ describe('a process', () => {
     expect(guest.readWords(BUFFER, 4)).toEqual(other.guest.readWords(BUFFER, 4));
   });
 
-  test('ends as a shell would report it when it raises a signal', () => {
-    call(KILL, 1000, 6);
+  test.each([KILL, TKILL])('ends as a shell would report it when call %i raises a signal', (number) => {
+    const { guest, call } = guestOf();
+    call(number, 1000, 6);
     expect(guest.engine.stop).toMatchObject({ reason: 'exit', exitCode: 134 });
   });
 });
