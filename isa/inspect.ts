@@ -23,11 +23,12 @@ export function inputsOf(effect: Effect): readonly Expression[] {
   }
 }
 
-/** The expressions that an instruction evaluates, its guard first. */
-export const rootsOf = ({ guard, effects }: Pick<Instruction, 'guard' | 'effects'>): Expression[] => [
-  ...(guard ? [guard] : []),
-  ...effects.flatMap(inputsOf),
-];
+/** What an instruction evaluates, its guard first. This runs for every word decoded, and `flatMap` is slow. */
+export function rootsOf({ guard, effects }: Pick<Instruction, 'guard' | 'effects'>): Expression[] {
+  const roots = guard ? [guard] : [];
+  for (const effect of effects) roots.push(...inputsOf(effect));
+  return roots;
+}
 
 /** Every node under the roots, each after its operands, with how many times it is used. */
 export function countUses(roots: readonly Expression[]): Map<Expression, number> {
@@ -46,11 +47,14 @@ export const nodesOf = (roots: readonly Expression[]): Expression[] => [...count
 export const registersIn = (roots: readonly Expression[]): Register[] =>
   nodesOf(roots).filter((node) => node.kind === 'register');
 
-export const registersWrittenBy = (effects: readonly Effect[]): Register[] =>
-  effects.flatMap((effect) => {
-    if (effect.kind === 'set') return [effect.register];
-    return effect.kind === 'system' ? effect.writes : [];
-  });
+export function registersWrittenBy(effects: readonly Effect[]): Register[] {
+  const written: Register[] = [];
+  for (const effect of effects) {
+    if (effect.kind === 'set') written.push(effect.register);
+    if (effect.kind === 'system') written.push(...effect.writes);
+  }
+  return written;
+}
 
 export interface Access {
   readonly address: Expression;
@@ -60,12 +64,11 @@ export interface Access {
 
 /** Loads first, then stores, each in the order written. */
 export function accessesOf(effects: readonly Effect[]): Access[] {
-  const loads = nodesOf(effects.flatMap(inputsOf)).filter((node) => node.kind === 'load');
+  const loads = nodesOf(rootsOf({ effects })).filter((node) => node.kind === 'load');
   const stores = effects.filter((effect) => effect.kind === 'store');
-  return [
-    ...loads.map(({ operands: [address], bytes }) => ({ address, bytes, isStore: false })),
-    ...stores.map(({ address, bytes }) => ({ address, bytes, isStore: true })),
-  ];
+  return loads
+    .map(({ operands, bytes }) => ({ address: operands[0], bytes, isStore: false }))
+    .concat(stores.map(({ address, bytes }) => ({ address, bytes, isStore: true })));
 }
 
 /** The address that an expression always has, if it is a constant that fits in 32 bits. */

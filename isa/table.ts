@@ -3,9 +3,9 @@ import { hex, Trap } from './hart.ts';
 import {
   accessesOf,
   fixedAddress,
-  inputsOf,
   registersIn,
   registersWrittenBy,
+  rootsOf,
   type Access,
 } from './inspect.ts';
 import type { Attributes, Instruction, Operation, OperationKind, Transfer } from './instruction.ts';
@@ -129,7 +129,7 @@ export class Table {
 
   private operation(part: Omit<Part, 'effects'>, effects: readonly Effect[], guard?: Expression): Operation {
     const written = registersWrittenBy(effects);
-    const read = registersIn([...(guard ? [guard] : []), ...effects.flatMap(inputsOf)]);
+    const read = registersIn(rootsOf({ guard, effects }));
     // An object that begins with a spread and then grows gets a hidden class of its own, which slows every reader.
     return {
       reads: this.visible([...read, ...partialWrites(written)]),
@@ -140,8 +140,11 @@ export class Table {
   }
 
   private visible(registers: readonly Register[]): number[] {
-    const indices = new Set(registers.map(wholeIndex));
-    return [...indices].filter((index) => index < this.visibleRegisters);
+    // A filtered array keeps room to grow, which a whole decoded program would pay for.
+    return registers
+      .map(wholeIndex)
+      .filter((index, at, all) => index < this.visibleRegisters && all.indexOf(index) === at)
+      .slice();
   }
 }
 

@@ -70,18 +70,18 @@ class Sums {
   }
 
   execute({ accesses, effects, guard, isBarrier }: Instruction): MemoryUse {
-    const locations = accesses.map((access): Location => {
-      const address = this.of(access.address);
-      return { ...access, address, isOnStack: address.terms.get(this.stackBase) === 1 };
+    const locations = accesses.map(({ address: expression, bytes, isStore }): Location => {
+      const address = this.of(expression);
+      return { address, bytes, isStore, isOnStack: address.terms.get(this.stackBase) === 1 };
     });
     const oldStack = this.of(this.stackPointer);
-    const results = effects
-      .filter((effect) => effect.kind === 'set')
-      .map(({ register, value }) => [register.index, guard ? this.unknown() : this.of(value)] as const);
-    for (const [index, sum] of results) this.registers.set(index, sum);
+    const sets = effects.filter((effect) => effect.kind === 'set');
+    sets
+      .map(({ value }) => (guard ? this.unknown() : this.of(value)))
+      .forEach((sum, at) => this.registers.set(sets[at].register.index, sum));
     // A system call writes registers that its effects do not name.
     if (isBarrier) this.forget();
-    if (!results.some(([index]) => index === this.stackPointer.index)) return { locations };
+    if (!sets.some(({ register }) => register.index === this.stackPointer.index)) return { locations };
     const change = distance(oldStack, this.of(this.stackPointer));
     return { locations, stackChange: change === undefined ? 'unknown' : change < 0 ? 'grows' : 'shrinks' };
   }
@@ -93,7 +93,7 @@ class Sums {
   }
 
   private unknown(): Sum {
-    return { constant: 0, terms: new Map([[this.unknowns++, 1]]) };
+    return { constant: 0, terms: new Map<number, number>().set(this.unknowns++, 1) };
   }
 
   private of(expression: Expression): Sum {
@@ -107,8 +107,10 @@ class Sums {
   }
 
   private applied({ operator, operands, type }: Expression & { kind: 'apply' }): Sum | undefined {
-    const [left, right = left] = operands.map((operand) => this.of(operand));
-    const [isLeftFixed, isRightFixed] = [left.terms.size === 0, right.terms.size === 0];
+    const left = this.of(operands[0]);
+    const right = operands.length > 1 ? this.of(operands[1]) : left;
+    const isLeftFixed = left.terms.size === 0;
+    const isRightFixed = right.terms.size === 0;
     switch (operator) {
       case 'signExtend':
       case 'zeroExtend':

@@ -131,7 +131,8 @@ function barrierEdges(instructions: readonly Instruction[], rules: Rules): Edge[
 
 /** Edges join indices into `instructions`. Any order that respects them computes the same thing. */
 export function dependences(instructions: readonly Instruction[], rules: Rules): Edge[] {
-  const uses = memoryUses(instructions, rules.isa.stackPointer);
+  const touchesMemory = instructions.some(({ accesses }) => accesses.length > 0);
+  const uses = touchesMemory ? memoryUses(instructions, rules.isa.stackPointer) : [];
   return registerEdges(instructions).concat(
     memoryEdges(uses, rules),
     stackEdges(uses),

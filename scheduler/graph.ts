@@ -29,7 +29,9 @@ export type Order = readonly Node[];
 
 function include(nodes: Node[], node: Node): void {
   const after = nodes.findLastIndex((other) => other.index <= node.index);
-  if (after < 0 || nodes[after] !== node) nodes.splice(after + 1, 0, node);
+  if (after >= 0 && nodes[after] === node) return;
+  if (after === nodes.length - 1) nodes.push(node);
+  else nodes.splice(after + 1, 0, node);
 }
 
 const loadsInto = ({ operations }: Instruction, register: number): boolean =>
@@ -48,7 +50,8 @@ export function buildGraph(instructions: readonly Instruction[], rules: Rules): 
   }));
   const edges = dependences(instructions, rules);
   for (const edge of edges) {
-    const [from, to] = [nodes[edge.from], nodes[edge.to]];
+    const from = nodes[edge.from];
+    const to = nodes[edge.to];
     include(from.successors, to);
     include(to.predecessors, from);
     if (edge.kind !== 'true') continue;
@@ -57,6 +60,14 @@ export function buildGraph(instructions: readonly Instruction[], rules: Rules): 
     if (loadsInto(from.instruction, edge.register)) include(from.loadConsumers, to);
   }
   return { nodes, edges };
+}
+
+/** Takes a node to another position. Those in between close up. */
+export function move(order: Node[], from: number, to: number): void {
+  const node = order[from];
+  const step = to > from ? 1 : -1;
+  for (let at = from; at !== to; at += step) order[at] = order[at + step];
+  order[to] = node;
 }
 
 /** Where each node stands in an order, by index. */

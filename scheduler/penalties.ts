@@ -1,5 +1,5 @@
 /** How likely an order is to stall a micronet (Sotelo-Salazar 2003). A penalty belongs to the producer. */
-import type { Node, Order } from './graph.ts';
+import { move, type Node, type Order } from './graph.ts';
 import type { Target } from './target.ts';
 
 export interface PenaltyTable {
@@ -104,10 +104,12 @@ export const measure = (order: Order): number => total(consecutive, order) + tot
 
 /** What the node at a position adds to the total, against the same order without it. */
 export function contribution(penalty: Penalty, order: Node[], position: number): number {
-  const [first, last] = [position - penalty.ahead, position + penalty.behind];
+  const first = position - penalty.ahead;
+  const last = position + penalty.behind;
   const withIt = total(penalty, order, first, last);
-  const [node] = order.splice(position, 1);
+  move(order, position, order.length - 1);
+  const node = order.pop()!;
   const without = total(penalty, order, first, last - 1);
-  order.splice(position, 0, node);
+  move(order, order.push(node) - 1, position);
   return withIt - without;
 }

@@ -19,10 +19,9 @@ export function cones({ nodes }: Graph): Cone[] {
   const all: Cone[] = [];
   for (const node of nodes) {
     const inputs = node.producers.map(({ index }) => all[index]);
-    all.push({
-      members: new Set([node, ...inputs.flatMap(({ members }) => [...members])]),
-      level: 1 + Math.max(0, ...inputs.map(({ level }) => level)),
-    });
+    const members = new Set<Node>().add(node);
+    for (const input of inputs) input.members.forEach((member) => members.add(member));
+    all.push({ members, level: 1 + Math.max(0, ...inputs.map(({ level }) => level)) });
   }
   return all;
 }
@@ -44,6 +43,7 @@ export function groups(graph: Graph): number[] {
   const { nodes } = graph;
   const limits = nodes.length < LARGE_BLOCK ? thresholds.small : thresholds.large;
   const group = components(graph);
+  if (nodes.length < limits.cone) return group;
   const coneOf = cones(graph);
   let nextName = nodes.length;
   for (const node of nodes.toReversed()) {

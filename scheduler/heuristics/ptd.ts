@@ -3,7 +3,7 @@
  * moves: each puts an unrelated instruction behind a penalised one, and must lower the penalties.
  */
 import * as z from 'zod';
-import { positionsIn, type Node } from '../graph.ts';
+import { move, positionsIn, type Node } from '../graph.ts';
 import { defineHeuristic, toggle } from '../heuristic.ts';
 import { contribution, dataPenalties, published, resource, type Penalty } from '../penalties.ts';
 import { groups } from '../subgraphs.ts';
@@ -56,11 +56,11 @@ class Arrangement {
   private moveIfBetter(from: number, to: number, key: Phase['key']): boolean {
     const { order } = this;
     const before = key.map((penalty) => contribution(penalty, order, from));
-    order.splice(to, 0, ...order.splice(from, 1));
+    move(order, from, to);
     const changes = key.map((penalty, rank) => contribution(penalty, order, to) - before[rank]);
     const isBetter = (changes.find((change) => change !== 0) ?? 0) < 0;
     if (isBetter) this.positions = positionsIn(order);
-    else order.splice(from, 0, ...order.splice(to, 1));
+    else move(order, to, from);
     return isBetter;
   }
 }

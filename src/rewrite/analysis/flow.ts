@@ -96,10 +96,11 @@ export class Flow {
 
   private flowTo(address: number, arriving: State): void {
     if (!this.program.mayHoldInstruction(address)) return;
-    const state = copyOf(arriving);
-    // Tail calls arrive here too, and so do calls that never return, by way of the padding after them.
-    if (this.functionStarts.has(address) || this.roots.has(address)) this.interpreter.enter(address, state);
     const known = this.states.get(address);
+    // Tail calls arrive here too, and so do calls that never return, by way of the padding after them.
+    const isEntry = this.functionStarts.has(address) || this.roots.has(address);
+    const state = known && !isEntry ? arriving : copyOf(arriving);
+    if (isEntry) this.interpreter.enter(address, state);
     if (!known) this.states.set(address, state);
     else if (!this.interpreter.merge(known, state)) return;
     const place = sortedIndex(this.pending, -address);

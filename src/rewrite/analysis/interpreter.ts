@@ -13,7 +13,7 @@ export interface State {
   slots: ReadonlyMap<number, Facts>;
 }
 
-export const copyOf = ({ registers, slots }: State): State => ({ registers: [...registers], slots });
+export const copyOf = ({ registers, slots }: State): State => ({ registers: registers.slice(), slots });
 
 const PAGE = 0x1000;
 
@@ -80,13 +80,14 @@ export class Interpreter {
   merge(state: State, more: State): boolean {
     let hasGrown = false;
     const grown = (known: Facts, added: Facts): Facts => {
-      const all = known === added ? known : this.values.union(known, added);
+      const all = this.values.union(known, added);
       hasGrown ||= all !== known;
       return all;
     };
     const { registers, slots } = state;
     for (let index = 0; index < registers.length; index++) {
-      registers[index] = grown(registers[index], more.registers[index]);
+      if (registers[index] !== more.registers[index])
+        registers[index] = grown(registers[index], more.registers[index]);
     }
     if (slots !== more.slots) {
       const merged = (at: number): Facts => grown(slots.get(at) ?? OPAQUE, more.slots.get(at) ?? OPAQUE);
@@ -120,8 +121,9 @@ export class Interpreter {
       if (!instruction.transfer) for (const fact of facts) this.noteResult(fact, instruction);
       registers[index] = instruction.guard ? this.values.union(facts, registers[index]) : facts;
     } else if (effect.kind === 'store') {
-      const [place, ...others] = this.evaluate(effect.address, before);
-      if (place.kind !== 'stack' || others.length > 0) return;
+      const places = this.evaluate(effect.address, before);
+      const place = places[0];
+      if (place.kind !== 'stack' || places.length > 1) return;
       const isWhole = effect.bytes === this.program.isa.wordBytes && !instruction.guard;
       this.spill(state, place.offset, isWhole ? this.evaluate(effect.value, before) : COMPUTED);
     } else if (effect.kind === 'system') {

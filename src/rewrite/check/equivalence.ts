@@ -49,9 +49,11 @@ function differenceWithin(
   if (placed.every(({ instruction }, at) => instruction === old[at])) return undefined;
   const terms = new Terms();
   const [before, after] = [new Evaluation(terms, around.isa), new Evaluation(terms, around.isa)];
-  const expected = new Map(old.map((it, at) => [it, { at, ...before.execute(it, at) }]));
-  const accessors: (Deeds & { at: number })[] = [];
-  for (const [position, { original, instruction }] of placed.entries()) {
+  const expected = new Map<Instruction, Deeds>();
+  old.forEach((instruction, at) => expected.set(instruction, before.execute(instruction, at)));
+  const accessors: Deeds[] = [];
+  for (let position = 0; position < placed.length; position++) {
+    const { original, instruction } = placed[position];
     const wanted = expected.get(original);
     if (!expected.delete(original) || !wanted) return `${named(original)} is repeated, or crosses a barrier`;
     const isTied = original.transfer ?? old[wanted.at - 1]?.transfer;

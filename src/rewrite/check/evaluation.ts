@@ -8,6 +8,8 @@ import type { Term, Terms } from './terms.ts';
 
 /** All that one instruction does besides setting registers. */
 export interface Deeds {
+  /** Its place in the old order. */
+  readonly at: number;
   /** Its guard, stores, jump and accesses, as one term. */
   readonly summary: Term;
   readonly accesses: readonly { address: Term; bytes: number; isStore: boolean }[];
@@ -49,10 +51,15 @@ export class Evaluation {
       ...(instruction.guard ? [evaluate(instruction.guard)] : []),
       ...(this.followsAnnuller ? [terms.of('taken')] : []),
     ];
-    const accesses = instruction.accesses.map((access) => ({ ...access, address: evaluate(access.address) }));
+    const accesses = instruction.accesses.map(({ address, bytes, isStore }) => ({
+      address: evaluate(address),
+      bytes,
+      isStore,
+    }));
     const deeds = [...guards, ...accesses.map(({ address }) => address)];
     // Registers that it spoils are among its writes, but no effect names them.
-    const results = new Map(instruction.writes.map((index) => [index, undefined as Term | undefined]));
+    const results = new Map<number, Term | undefined>();
+    for (const index of instruction.writes) results.set(index, undefined);
     for (const effect of instruction.effects) {
       if (effect.kind !== 'set') {
         deeds.push(
@@ -74,13 +81,14 @@ export class Evaluation {
         results.set(effect.register.index, evaluate(effect.value));
       }
     }
-    for (const [index, value = terms.of(`spoilt ${identity}`)] of results) {
+    results.forEach((result, index) => {
+      const value = result ?? terms.of(`spoilt ${identity}`);
       const old = this.read(index);
       this.registers.set(index, guards.length > 0 ? terms.of('guarded', [...guards, value, old]) : value);
       if (index === isa.stackPointer.index) this.stacks.push(this.read(index));
-    }
+    });
     this.followsAnnuller = instruction.transfer?.delaySlot === 'ifTaken';
-    return { summary: terms.of('deeds', deeds), accesses };
+    return { at: identity, summary: terms.of('deeds', deeds), accesses };
   }
 
   private evaluator(identity: string, cleared?: Register): (expression: Expression) => Term {
