@@ -3,7 +3,7 @@ import { build } from 'esbuild';
 import { spawnSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
 
-const folder = process.argv[2] ?? 'dist';
+const folder = 'dist';
 const forNode = { bundle: true, platform: 'node', target: 'node20' };
 
 rmSync(folder, { recursive: true, force: true });

@@ -5,8 +5,9 @@ import { buildReport } from '../report/build.ts';
 import { printable } from '../report/format.ts';
 import { ToolFailure } from '../study/build/tools.ts';
 import { chooseSchedulers, DEFAULT_SCHEDULER, machineToScheduleFor } from '../study/schedule.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { checkWritable } from '../support/files.ts';
-import { machineInputs, machinesFor, schedulerOptions, withSettings, type SettingFlags } from './options.ts';
+import { machinesFor, schedulerOptions, withSettings, type SettingFlags } from './options.ts';
 import { print, STDERR, STDOUT } from './streams.ts';
 
 interface Flags extends SettingFlags {
@@ -28,7 +29,7 @@ async function build(sources: string[], flags: Flags, compilerFlags: readonly st
   const { output, global: isGlobal = false } = flags;
   const machine = await machineToScheduleFor((await machinesFor([flags.machine], flags))[0]);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
-  checkWritable(output, [...sources, scheduler.name, ...machineInputs([flags.machine], flags)]);
+  checkWritable(output, [...sources, ...sourcesOf({ machine, scheduler })]);
   const request = {
     ...flags,
     sources,

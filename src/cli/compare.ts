@@ -1,17 +1,16 @@
 import type { Command } from 'commander';
 import uniq from 'lodash/uniq.js';
-import type { Terminal } from '../host/world.ts';
 import { compareReport } from '../report/compare.ts';
 import { printable } from '../report/format.ts';
-import { compare, LIKE_FOR_LIKE } from '../study/compare.ts';
+import { compare, LIKE_FOR_LIKE, pointsOf } from '../study/compare.ts';
 import { loadProgram } from '../study/program.ts';
 import type { RunResult } from '../study/result.ts';
-import type { Point } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { DEFAULT_TECHNOLOGY } from '../study/technology.ts';
+import { replayingTerminals } from './input.ts';
 import {
   commaList,
-  machineInputs,
   machinesFor,
   runOptions,
   schedulerOptions,
@@ -19,31 +18,13 @@ import {
   type RunFlags,
 } from './options.ts';
 import { checkOutputs, STANDARD_OUTPUT, statusOf, toJson, writeOutput } from './outputs.ts';
-import { clearProgress, print, progressOf, readInput, STDERR, STDOUT, tell } from './streams.ts';
+import { clearProgress, print, progressOf, STDERR, STDOUT, tell } from './streams.ts';
 
 interface Flags extends RunFlags {
   readonly machine?: string[];
   readonly scheduler?: string[];
   readonly csv?: string;
   readonly html?: string;
-}
-
-/** Every run reads the same standard input, and none is heard. */
-export function replayingTerminals(): () => Terminal {
-  const reads: Uint8Array[] = [];
-  return () => {
-    let [index, offset] = [0, 0];
-    const read = (into: Uint8Array): number => {
-      if (into.length === 0) return 0;
-      reads[index] ??= Uint8Array.from(into.subarray(0, readInput(into)));
-      const part = reads[index].subarray(offset, offset + into.length);
-      into.set(part);
-      offset += part.length;
-      if (part.length > 0 && offset === reads[index].length) [index, offset] = [index + 1, 0];
-      return part.length;
-    };
-    return { read, write: () => {} };
-  };
 }
 
 function remarksOn({ program, machine, scheduler, error, exitCode, notes }: RunResult): string[] {
@@ -60,12 +41,10 @@ async function compareAll(names: string[], flags: Flags, args: readonly string[]
   const technology = flags.technology ?? (flags.machine ? undefined : DEFAULT_TECHNOLOGY);
   const machines = await machinesFor(machineNames, { ...flags, technology });
   const schedulers = chooseSchedulers(flags.scheduler ?? [NO_SCHEDULER], await schedulerOptions(flags));
+  const points = pointsOf(programs, machines, schedulers);
   const outputs = [flags.json, flags.csv, flags.html];
-  checkOutputs(outputs, [...programs.map(({ path }) => path), ...machineInputs(machineNames, flags)]);
+  checkOutputs(outputs, points.flatMap(sourcesOf));
 
-  const points = programs.flatMap((program) =>
-    machines.flatMap((machine) => schedulers.map((scheduler): Point => ({ program, machine, scheduler }))),
-  );
   const options = runOptions(flags, args);
   const nextTerminal = replayingTerminals();
   const result = await compare(points, (point) => ({

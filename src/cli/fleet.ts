@@ -2,16 +2,13 @@ import type { Command } from 'commander';
 import { printable } from '../report/format.ts';
 import type { FleetResult } from '../study/fleet.ts';
 import { DEFAULT_ACTIONS } from '../study/limits.ts';
+import { LAST_SEED } from '../study/seeds.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { UserError } from '../support/errors.ts';
-import {
-  machineInputs,
-  machinesFor,
-  wholeNumber,
-  withMachineSettings,
-  type SettingFlags,
-} from './options.ts';
+import { readInput } from './input.ts';
+import { machinesFor, wholeNumber, withMachineSettings, type SettingFlags } from './options.ts';
 import { checkOutputs, STANDARD_OUTPUT, Status, toJson, writeOutput } from './outputs.ts';
-import { print, readInput, STDERR, STDOUT, tell, write } from './streams.ts';
+import { print, STDERR, STDOUT, tell, write } from './streams.ts';
 
 interface Flags extends SettingFlags {
   readonly machine: string;
@@ -39,7 +36,7 @@ async function fleet(name: string, flags: Flags, args: readonly string[]): Promi
     throw new UserError(
       `${spim ? '--spim' : '-o'} is for translating a MIPS program, and ${name} is not one`,
     );
-  checkOutputs([output, json], [source.original?.path ?? name, ...machineInputs([flags.machine], flags)]);
+  checkOutputs([output, json], [source.original?.path ?? name, ...sourcesOf({ machine })]);
   if (output !== undefined) writeOutput(output, source.text);
 
   // What goes to standard output on request must be alone there.
@@ -64,7 +61,7 @@ export function addFleet(unclocked: Command, args: readonly string[]): void {
     .option('-m, --machine <machine>', 'fleet, fleet:fleet-gd, or a machine file that extends one', 'fleet')
     .option('-o, --output <file>', "also write a MIPS program's translation; - for standard output")
     .option('--spim', "translate as for SPIM: no delay slots, and SPIM's system calls")
-    .option('--seed <n>', 'shuffle the events that tie, to expose races', wholeNumber(0, 2 ** 31))
+    .option('--seed <n>', 'shuffle the events that tie, to expose races', wholeNumber(0, LAST_SEED))
     .option('--max-actions <n>', 'stop after this many dock actions', wholeNumber(0), DEFAULT_ACTIONS)
     .option('--dir <folder>', 'the folder whose files a MIPS program may use')
     .option('--json <file>', 'write the result as JSON; - for standard output')

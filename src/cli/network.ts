@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { DEFAULT_MAX_ACTIONS } from '../circuits/network/limits.ts';
 import type { NetworkResult } from '../circuits/network/result.ts';
 import { figure, number, printable } from '../report/format.ts';
+import { LAST_SEED } from '../study/seeds.ts';
 import { readText } from '../support/files.ts';
 import { repeated, splitSetting, wholeNumber } from './options.ts';
 import { checkOutputs, STANDARD_OUTPUT, Status, toJson, writeOutput } from './outputs.ts';
@@ -75,7 +76,7 @@ export function addNetwork(unclocked: Command): void {
       `stop after this many actions (default: ${number(endless)}, or ${number(timed)} with an end in time)`,
       wholeNumber(0),
     )
-    .option('--seed <n>', 'the seed of random choices and data', wholeNumber(0, 2 ** 31), 1)
+    .option('--seed <n>', 'the seed of random choices and data', wholeNumber(0, LAST_SEED), 1)
     .option('--json <file>', 'write the result as JSON; - for standard output')
     .option('--html <file>', 'write a page with canopy graphs and the spacing of items')
     .option('--vcd <file>', 'write waveforms, for GTKWave')

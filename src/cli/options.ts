@@ -65,10 +65,6 @@ export const machinesFor = async (
   { set, technology }: SettingFlags,
 ): Promise<(Machine | undefined)[]> => resolveMachines(names, await parseSettings('--set', set), technology);
 
-/** The files that describe machines, which no output may replace. */
-export const machineInputs = (names: readonly string[], { technology }: SettingFlags): string[] =>
-  technology === undefined ? [...names] : [...names, technology];
-
 export async function schedulerOptions({ schedulerSet }: SettingFlags): Promise<Record<string, unknown>> {
   const changes = await parseSettings('--scheduler-set', schedulerSet);
   return Object.fromEntries(changes.map(({ key, value }) => [key, value]));

@@ -7,16 +7,11 @@ import { loadProgram } from '../study/program.ts';
 import type { RunResult } from '../study/result.ts';
 import { runPoint, type Point, type RunOptions } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
-import {
-  machineInputs,
-  machinesFor,
-  runOptions,
-  schedulerOptions,
-  withRunFlags,
-  type RunFlags,
-} from './options.ts';
+import { sourcesOf } from '../study/sources.ts';
+import { readInput } from './input.ts';
+import { machinesFor, runOptions, schedulerOptions, withRunFlags, type RunFlags } from './options.ts';
 import { checkOutputs, STANDARD_OUTPUT, statusOf, streamOutput, toJson, writeOutput } from './outputs.ts';
-import { clearProgress, print, progressOf, readInput, STDERR, STDOUT, tell, write } from './streams.ts';
+import { clearProgress, print, progressOf, STDERR, STDOUT, tell, write } from './streams.ts';
 
 interface Flags extends RunFlags {
   readonly machine: string;
@@ -38,7 +33,7 @@ async function run(name: string, flags: Flags, args: readonly string[]): Promise
   const [machine] = await machinesFor([flags.machine], flags);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
   const outputs = [flags.json, flags.commitLog, flags.stats];
-  checkOutputs(outputs, [program.path, ...machineInputs([flags.machine], flags)]);
+  checkOutputs(outputs, sourcesOf({ program, machine, scheduler }));
 
   // A file on standard output must be alone there.
   const streams = { stdout: outputs.includes(STANDARD_OUTPUT) ? STDERR : STDOUT, stderr: STDERR };

@@ -1,5 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
-import { readExecutable } from '../elf/executable.ts';
 import type { ImageOptions } from '../elf/raw-image.ts';
 import { boardOf, type Board } from '../host/devices/index.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
@@ -7,26 +7,12 @@ import { coverageReport, optimalityReport } from '../report/coverage.ts';
 import { explanationReport } from '../report/explain.ts';
 import { number, printable } from '../report/format.ts';
 import { loadProgram } from '../study/program.ts';
-import { findFunction } from '../study/region.ts';
-import {
-  chooseSchedulers,
-  DEFAULT_SCHEDULER,
-  machineToScheduleFor,
-  NO_SCHEDULER,
-  scheduleProgram,
-} from '../study/schedule.ts';
-import { VERIFIED_INSTRUCTIONS, verifyRuns } from '../study/verify.ts';
+import { scheduleFile } from '../study/schedule-file.ts';
+import { chooseSchedulers, DEFAULT_SCHEDULER, machineToScheduleFor } from '../study/schedule.ts';
+import { VERIFIED_INSTRUCTIONS } from '../study/verify.ts';
 import { UserError } from '../support/errors.ts';
-import { checkWritable, EXECUTABLE, writeWhole } from '../support/files.ts';
 import { withBoardFlags } from './board.ts';
-import {
-  machineInputs,
-  machinesFor,
-  schedulerOptions,
-  wholeNumber,
-  withSettings,
-  type SettingFlags,
-} from './options.ts';
+import { machinesFor, schedulerOptions, wholeNumber, withSettings, type SettingFlags } from './options.ts';
 import { print, STDOUT } from './streams.ts';
 
 interface Flags extends SettingFlags, ImageOptions, Board {
@@ -38,33 +24,20 @@ interface Flags extends SettingFlags, ImageOptions, Board {
   readonly maxInstructions: number;
 }
 
+/** Scheduling runs much code briefly, and V8's usual inlining costs it half as long again as it saves. */
+const inlineLess = (): void => setFlagsFromString('--max-inlined-bytecode-size-cumulative=100');
+
 async function schedule(name: string, flags: Flags, args: readonly string[]): Promise<void> {
   const { output, explain } = flags;
   if (output === undefined && explain === undefined) {
     throw new UserError('name the file to write with -o, or a function to look at with --explain');
   }
   const program = loadProgram(name, flags);
-  const { executable } = program;
   const machine = await machineToScheduleFor((await machinesFor([flags.machine], flags))[0]);
   const [scheduler] = chooseSchedulers([flags.scheduler], await schedulerOptions(flags));
-  const isCopy = scheduler.name === NO_SCHEDULER;
-  if (explain !== undefined && isCopy) throw new UserError('--explain needs a scheduler: name one with -s');
-  if (explain !== undefined) findFunction(executable, explain);
-  if (output !== undefined)
-    checkWritable(output, [program.path, scheduler.name, ...machineInputs([flags.machine], flags)]);
-
-  const board = boardOf(flags);
-  const rescheduled = isCopy
-    ? undefined
-    : await scheduleProgram(program, scheduler, machine, { ...board, args });
-  const bytes = rescheduled?.bytes ?? executable.elf.bytes;
-  const verified =
-    flags.verify &&
-    (await verifyRuns(executable, readExecutable(bytes, name), [program.ownName, ...args], {
-      ...board,
-      maxInstructions: flags.maxInstructions,
-    }));
-  if (output !== undefined) writeWhole(output, bytes, EXECUTABLE);
+  inlineLess();
+  const request = { ...flags, program, machine, scheduler, board: boardOf(flags), args };
+  const { rescheduled, verified, explanation } = await scheduleFile(request);
 
   print(
     STDOUT,
@@ -83,13 +56,7 @@ async function schedule(name: string, flags: Flags, args: readonly string[]): Pr
     );
   }
   if (rescheduled?.optimality) print(STDOUT, `\n${optimalityReport(rescheduled.optimality)}`);
-  if (rescheduled && explain !== undefined) {
-    const { explainFunction } = await import('../study/explain.ts');
-    print(
-      STDOUT,
-      `\n${explanationReport(explain, explainFunction(executable, explain, rescheduled), machine.preset.unit)}`,
-    );
-  }
+  if (explanation) print(STDOUT, `\n${explanationReport(explain!, explanation, machine.preset.unit)}`);
 }
 
 export function addSchedule(unclocked: Command, args: readonly string[]): void {

@@ -1,19 +1,18 @@
 import type { Command } from 'commander';
+import type { ImageOptions } from '../elf/raw-image.ts';
+import type { Board } from '../host/devices/index.ts';
 import { figure, number, printable } from '../report/format.ts';
 import { LONGEST_WINDOW } from '../study/limits.ts';
 import { loadProgram } from '../study/program.ts';
 import type { Trial } from '../study/search.ts';
+import { LAST_SEED } from '../study/seeds.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { checkWritable, writeWhole } from '../support/files.ts';
-import {
-  machineInputs,
-  machinesFor,
-  wholeNumber,
-  withMachineSettings,
-  type SettingFlags,
-} from './options.ts';
+import { withBoardFlags } from './board.ts';
+import { machinesFor, wholeNumber, withMachineSettings, type SettingFlags } from './options.ts';
 import { print, STDOUT, tell } from './streams.ts';
 
-interface Flags extends SettingFlags {
+interface Flags extends SettingFlags, ImageOptions, Board {
   readonly machine: string;
   readonly output: string;
   readonly from?: string;
@@ -27,9 +26,9 @@ async function search(name: string, flags: Flags, args: readonly string[]): Prom
     import('../study/search.ts'),
     import('../report/machines.ts'),
   ]);
-  const program = loadProgram(name);
+  const program = loadProgram(name, flags);
   const [machine] = await machinesFor([flags.machine], flags);
-  checkWritable(flags.output, [program.path, ...machineInputs([flags.machine], flags)]);
+  checkWritable(flags.output, sourcesOf({ program, machine }));
   const onLayout = ({ layout, time }: Trial): void =>
     print(STDOUT, `${figure(time)} ${machine!.preset.unit}  ${layout}`);
   const result = searchLayout(program, machine, { ...flags, args, folder: flags.dir, onLayout });
@@ -57,8 +56,10 @@ export function addSearch(unclocked: Command, args: readonly string[]): void {
       'instructions in the window (default: 10 million, or 10,000 with random delays)',
       wholeNumber(1, LONGEST_WINDOW),
     )
-    .option('--seed <n>', 'the seed of the random delays', wholeNumber(0, 2 ** 31), 1)
+    .option('--seed <n>', 'the seed of the random delays', wholeNumber(0, LAST_SEED), 1)
     .option('--dir <folder>', 'the folder whose files the program may use')
     .addHelpText('after', '\nExample:\n  unclocked search intmm -m counterflow -o intmm.yaml');
-  withMachineSettings(command).action((name: string, flags: Flags) => search(name, flags, args));
+  withBoardFlags(withMachineSettings(command)).action((name: string, flags: Flags) =>
+    search(name, flags, args),
+  );
 }

@@ -1,5 +1,5 @@
 /** The standard streams. They are used synchronously, so that a fast program cannot pile its output up in memory. */
-import { readSync, writeSync } from 'node:fs';
+import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { number } from '../report/format.ts';
 import { describeError, errorCode, UserError } from '../support/errors.ts';
@@ -11,7 +11,7 @@ export class ClosedPipe extends Error {}
 
 const RETRY_MS = 2;
 
-function patiently(transfer: () => number, what: string): number {
+export function patiently(transfer: () => number, what: string): number {
   for (;;) {
     try {
       return transfer();
@@ -19,7 +19,8 @@ function patiently(transfer: () => number, what: string): number {
       const code = errorCode(error);
       if (code === 'EPIPE') throw new ClosedPipe();
       if (code === 'EOF') return 0;
-      if (code !== 'EAGAIN') throw new UserError(`cannot ${what}: ${describeError(error)}`);
+      if (code !== 'EAGAIN' && code !== 'EINTR')
+        throw new UserError(`cannot ${what}: ${describeError(error)}`);
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
     }
   }
@@ -48,18 +49,6 @@ export function write(stream: number, bytes: Uint8Array): void {
 export const print = (stream: number, text: string): void => write(stream, Buffer.from(`${text}\n`));
 
 export const tell = (message: string): void => print(STDERR, `unclocked: ${message}`);
-
-export function readInput(into: Uint8Array): number {
-  clearProgress();
-  // A handler cannot run while we wait here, so Ctrl-C must have its usual effect.
-  const handlers = isatty(STDIN) ? process.listeners('SIGINT') : [];
-  for (const handler of handlers) process.off('SIGINT', handler);
-  try {
-    return patiently(() => readSync(STDIN, into), 'read the input');
-  } finally {
-    for (const handler of handlers) process.on('SIGINT', handler);
-  }
-}
 
 const QUIET_MS = 1000;
 

@@ -6,11 +6,11 @@ import { printable } from '../report/format.ts';
 import { parametersOf, schedulersShown, writerFor } from '../report/timeline/formats.ts';
 import { loadProgram } from '../study/program.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { DEFAULT_COUNT, MOST_COUNT } from '../study/view/limits.ts';
 import type { Timeline } from '../study/view/timeline.ts';
-import { replayingTerminals } from './compare.ts';
+import { replayingTerminals } from './input.ts';
 import {
-  machineInputs,
   machinesFor,
   runOptions,
   schedulerOptions,
@@ -39,7 +39,7 @@ async function view(name: string, flags: Flags, args: readonly string[]): Promis
   const [machine] = await machinesFor([flags.machine], flags);
   const names = schedulersShown(flags.scheduler, writer);
   const schedulers = chooseSchedulers(names, await schedulerOptions(flags));
-  checkOutputs([output], [program.path, ...machineInputs([flags.machine], flags)]);
+  checkOutputs([output], sourcesOf({ program, machine, scheduler: schedulers.at(-1) }));
 
   const { viewPoint } = await import('../study/view/index.ts');
   const options = { ...runOptions(flags, args), from, skip, count, seed, onProgress: progressOf(name) };

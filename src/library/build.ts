@@ -3,6 +3,7 @@ import { DEFAULT_MACHINE } from '../machines/families.ts';
 import type { Summary } from '../study/build/index.ts';
 import { buildProgram } from '../study/build/request.ts';
 import { chooseSchedulers, DEFAULT_SCHEDULER, machineToScheduleFor } from '../study/schedule.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { checkOutputs } from '../support/files.ts';
 import { callback, checked, checkName, flag, machineShape, machinesOf, settings } from './options.ts';
 import { text, words, type MachineOptions } from './options.ts';
@@ -41,7 +42,7 @@ export async function build(given: string | readonly string[], choices: BuildOpt
   const { flags = [], global: isGlobal = false, machine: machineName = DEFAULT_MACHINE } = options;
   const machine = await machineToScheduleFor((await machinesOf([machineName], options))[0]);
   const [scheduler] = chooseSchedulers([options.scheduler ?? DEFAULT_SCHEDULER], options.schedulerSet ?? {});
-  checkOutputs([options.output], [...sources, machineName, scheduler.name]);
+  checkOutputs([options.output], [...sources, ...sourcesOf({ machine, scheduler })]);
   const { bytes, summary } = await buildProgram({ ...options, sources, flags, machine, scheduler, isGlobal });
   return { bytes, summary };
 }

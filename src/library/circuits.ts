@@ -8,6 +8,7 @@ import { Waves } from '../report/network-waves.ts';
 import { loadFleetSource, runFleet, type FleetResult } from '../study/fleet.ts';
 import { DEFAULT_ACTIONS } from '../study/limits.ts';
 import { runSchema } from '../study/run-schema.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { checkOutputs, readText, writeWhole } from '../support/files.ts';
 import { checked, checkName, count, flag, machineShape, machinesOf, programShape } from './options.ts';
 import { terminalOf, text, type MachineOptions, type ProgramOptions } from './options.ts';
@@ -58,7 +59,7 @@ export async function fleet(program: string, given: FleetOptions = {}): Promise<
   const { args, seed, dir, output, maxActions = DEFAULT_ACTIONS } = options;
   const [machine] = await machinesOf([options.machine ?? 'fleet'], options);
   const source = loadFleetSource(program, { isSpim: options.spim, output });
-  checkOutputs([output], [source.original?.path ?? program]);
+  checkOutputs([output], [source.original?.path ?? program, ...sourcesOf({ machine })]);
   if (output !== undefined) writeWhole(output, source.text);
   return runFleet(source, machine, { args, seed, maxActions, folder: dir, terminal: terminalOf(options) });
 }

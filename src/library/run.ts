@@ -4,13 +4,14 @@ import { CommitLog } from '../report/commit-log.ts';
 import { resultsCsv } from '../report/csv.ts';
 import { reportPage } from '../report/html/report.ts';
 import { statsText } from '../report/stats.ts';
-import { compare as comparePoints, LIKE_FOR_LIKE } from '../study/compare.ts';
+import { compare as comparePoints, LIKE_FOR_LIKE, pointsOf } from '../study/compare.ts';
 import { loadProgram } from '../study/program.ts';
 import type { CompareResult, RunResult } from '../study/result.ts';
 import { runSchema } from '../study/run-schema.ts';
 import { runPoint, type RunOptions as PointOptions } from '../study/run.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
 import { seedsFrom } from '../study/seeds.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { DEFAULT_TECHNOLOGY } from '../study/technology.ts';
 import { checkOutputs, writeWhole } from '../support/files.ts';
 import { streamWhole } from '../support/streaming.ts';
@@ -79,7 +80,7 @@ export async function run(program: string, given: RunOptions = {}): Promise<RunR
   const [machine] = await machinesOf([machineName], options);
   const [scheduler] = chooseSchedulers([options.scheduler ?? NO_SCHEDULER], options.schedulerSet ?? {});
   const point = { program: loadProgram(program, options), machine, scheduler };
-  checkOutputs([commitLog, stats], [point.program.path, machineName, scheduler.name]);
+  checkOutputs([commitLog, stats], sourcesOf(point));
 
   const started = performance.now();
   const logged = (add: (text: string) => void): Promise<RunResult> =>
@@ -107,13 +108,10 @@ export async function compare(
   const technology = options.technology ?? (options.machines ? undefined : DEFAULT_TECHNOLOGY);
   const machines = await machinesOf(options.machines ?? LIKE_FOR_LIKE, { ...options, technology });
   const schedulers = chooseSchedulers(options.schedulers ?? [NO_SCHEDULER], options.schedulerSet ?? {});
-  const points = names
-    .map((name) => loadProgram(name, options))
-    .flatMap((program) =>
-      machines.flatMap((machine) => schedulers.map((scheduler) => ({ program, machine, scheduler }))),
-    );
+  const loaded = names.map((name) => loadProgram(name, options));
+  const points = pointsOf(loaded, machines, schedulers);
   const { csv, html } = options;
-  checkOutputs([csv, html], [...names, ...(options.machines ?? []), ...(options.schedulers ?? [])]);
+  checkOutputs([csv, html], points.flatMap(sourcesOf));
   const result = await comparePoints(points, () => pointOptions(options));
   if (csv !== undefined) writeWhole(csv, resultsCsv(result));
   if (html !== undefined) writeWhole(html, reportPage(result, ['compare', ...names]));

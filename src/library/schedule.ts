@@ -1,18 +1,9 @@
-import { readExecutable } from '../elf/executable.ts';
 import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { explanationReport } from '../report/explain.ts';
-import { explainFunction } from '../study/explain.ts';
 import { loadProgram } from '../study/program.ts';
 import type { RunResult } from '../study/result.ts';
-import {
-  chooseSchedulers,
-  DEFAULT_SCHEDULER,
-  machineToScheduleFor,
-  NO_SCHEDULER,
-  scheduleProgram,
-} from '../study/schedule.ts';
-import { VERIFIED_INSTRUCTIONS, verifyRuns } from '../study/verify.ts';
-import { checkWritable, EXECUTABLE, writeWhole } from '../support/files.ts';
+import { scheduleFile } from '../study/schedule-file.ts';
+import { chooseSchedulers, DEFAULT_SCHEDULER, machineToScheduleFor } from '../study/schedule.ts';
 import { boardOf, boardShape, checked, checkName, count, flag, machineShape } from './options.ts';
 import { machinesOf, settings, text, words, type BoardOptions, type MachineOptions } from './options.ts';
 
@@ -46,35 +37,17 @@ const shape = {
 };
 
 /** Reorders a program's instructions so that it stalls less on a machine. */
-export async function schedule(program: string, given: ScheduleOptions = {}): Promise<ScheduleResult> {
-  checkName('schedule', program);
+export async function schedule(name: string, given: ScheduleOptions = {}): Promise<ScheduleResult> {
+  checkName('schedule', name);
   const options = checked('schedule', shape, given);
-  const {
-    args = [],
-    output,
-    explain,
-    maxInstructions = VERIFIED_INSTRUCTIONS,
-    machine: machineName = DEFAULT_MACHINE,
-  } = options;
-  const loaded = loadProgram(program, options);
-  const machine = await machineToScheduleFor((await machinesOf([machineName], options))[0]);
+  const program = loadProgram(name, options);
+  const machine = await machineToScheduleFor(
+    (await machinesOf([options.machine ?? DEFAULT_MACHINE], options))[0],
+  );
   const [scheduler] = chooseSchedulers([options.scheduler ?? DEFAULT_SCHEDULER], options.schedulerSet ?? {});
-  if (output !== undefined) checkWritable(output, [loaded.path, machineName, scheduler.name]);
-
-  const board = boardOf(options);
-  const rescheduled =
-    scheduler.name === NO_SCHEDULER
-      ? undefined
-      : await scheduleProgram(loaded, scheduler, machine, { ...board, args });
-  const { bytes, coverage, profile, optimality }: ScheduleResult = rescheduled ?? loaded.executable.elf;
-  const explanation =
-    rescheduled &&
-    explain &&
-    explanationReport(explain, explainFunction(loaded.executable, explain, rescheduled), machine.preset.unit);
-  if (options.verify) {
-    const argv = [loaded.ownName, ...args];
-    await verifyRuns(loaded.executable, readExecutable(bytes, program), argv, { ...board, maxInstructions });
-  }
-  if (output !== undefined) writeWhole(output, bytes, EXECUTABLE);
-  return { bytes, coverage, profile, optimality, explanation };
+  const request = { ...options, program, machine, scheduler, board: boardOf(options) };
+  const { bytes, rescheduled, explanation } = await scheduleFile(request);
+  const { coverage, profile, optimality } = rescheduled ?? {};
+  const shown = explanation && explanationReport(options.explain!, explanation, machine.preset.unit);
+  return { bytes, coverage, profile, optimality, explanation: shown };
 }

@@ -1,11 +1,13 @@
+import pick from 'lodash/pick.js';
 import * as z from 'zod';
 import { LONGEST_WINDOW } from '../study/limits.ts';
 import { loadProgram } from '../study/program.ts';
 import { searchLayout } from '../study/search.ts';
 import { runSchema } from '../study/run-schema.ts';
-import { checked, checkName, machineShape, machinesOf, text, words, type MachineOptions } from './options.ts';
+import { boardOf, boardShape, checked, checkName, machineShape, machinesOf, text, words } from './options.ts';
+import type { BoardOptions, MachineOptions } from './options.ts';
 
-export interface SearchOptions extends MachineOptions {
+export interface SearchOptions extends MachineOptions, BoardOptions {
   /** The counterflow machine to start from. */
   readonly machine?: string;
   readonly args?: readonly string[];
@@ -28,7 +30,8 @@ export interface SearchResult {
 }
 
 const shape = {
-  ...{ ...machineShape, machine: text, args: words, dir: text, from: text, seed: runSchema.shape.seed },
+  ...{ ...machineShape, ...boardShape, machine: text, args: words, dir: text, from: text },
+  seed: runSchema.shape.seed,
   count: z.int().min(1).max(LONGEST_WINDOW).optional(),
 };
 
@@ -37,8 +40,9 @@ export async function search(program: string, given: SearchOptions = {}): Promis
   checkName('search', program);
   const options = checked('search', shape, given);
   const [start] = await machinesOf([options.machine ?? 'counterflow'], options);
-  const { machine, ...found } = searchLayout(loadProgram(program), start, {
-    ...options,
+  const { machine, ...found } = searchLayout(loadProgram(program, options), start, {
+    ...pick(options, 'args', 'from', 'count', 'seed'),
+    ...boardOf(options),
     folder: options.dir,
   });
   const { machineFile } = await import('../report/machines.ts');

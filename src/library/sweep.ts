@@ -4,6 +4,7 @@ import { resultsCsv } from '../report/csv.ts';
 import { reportPage } from '../report/html/report.ts';
 import { latexTable } from '../report/latex.ts';
 import type { CompareResult } from '../study/result.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { checkOptions, runStudy, type SweepOptions } from '../study/sweep/index.ts';
 import { planOf } from '../study/sweep/plan.ts';
 import { Store } from '../study/sweep/store.ts';
@@ -39,9 +40,7 @@ export async function sweep(path: string, given: SweepOptions): Promise<CompareR
   const plan = await planOf(study);
   const store = new Store(options.out);
   store.open();
-  const inputs = new Set(
-    plan.points.flatMap(({ program, machine }) => [program.path, machine?.name ?? path]),
-  );
+  const inputs = new Set(plan.points.flatMap(sourcesOf));
   for (const name of sweepFiles) checkWritable(join(options.out, name), [path, ...inputs]);
 
   const result = await runStudy(study, plan, store, options);

@@ -5,9 +5,10 @@ import { DEFAULT_MACHINE } from '../machines/families.ts';
 import { parametersOf, schedulersShown, writerFor } from '../report/timeline/formats.ts';
 import { loadProgram } from '../study/program.ts';
 import { chooseSchedulers, NO_SCHEDULER } from '../study/schedule.ts';
+import { sourcesOf } from '../study/sources.ts';
 import { viewPoint } from '../study/view/index.ts';
 import type { Timeline } from '../study/view/timeline.ts';
-import { checkWritable, writeWhole } from '../support/files.ts';
+import { checkOutputs, writeWhole } from '../support/files.ts';
 import { checked, checkName, count, machinesOf, text } from './options.ts';
 import { pointOptions, runShape, type RunOptions } from './run.ts';
 
@@ -37,10 +38,11 @@ export async function view(name: string, given: ViewOptions = {}): Promise<Timel
   const writer = output === undefined ? undefined : writerFor(output);
   const program = loadProgram(name, options);
   const [machine] = await machinesOf([machineName], options);
-  if (output !== undefined) checkWritable(output, [program.path, machineName, schedulerName]);
+  const schedulers = chooseSchedulers(schedulersShown(schedulerName), options.schedulerSet ?? {});
+  checkOutputs([output], sourcesOf({ program, machine, scheduler: schedulers.at(-1) }));
 
   const timelines: Timeline[] = [];
-  for (const scheduler of chooseSchedulers(schedulersShown(schedulerName), options.schedulerSet ?? {}))
+  for (const scheduler of schedulers)
     timelines.push(
       await viewPoint(
         { program, machine, scheduler },

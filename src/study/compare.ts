@@ -13,6 +13,15 @@ import { geometricMean, ratioOfMeans, widened, type Ratio } from './statistics.t
 /** What `compare` runs, in one technology, if it is given no machines. The first is the baseline. */
 export const LIKE_FOR_LIKE = ['pipeline:baseline', 'micronet', 'counterflow', 'keyring', 'strip', 'rotary'];
 
+export const pointsOf = (
+  programs: readonly Point['program'][],
+  machines: readonly Point['machine'][],
+  schedulers: readonly Point['scheduler'][],
+): Point[] =>
+  programs.flatMap((program) =>
+    machines.flatMap((machine) => schedulers.map((scheduler) => ({ program, machine, scheduler }))),
+  );
+
 /** Printing a different time takes a few instructions more or fewer. That is not a different amount of work. */
 const SAME_WORK_WITHIN = 0.001;
 

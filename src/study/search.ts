@@ -4,6 +4,7 @@ import uniq from 'lodash/uniq.js';
 import type { Engine } from '../engine/engine.ts';
 import { instructionsIn, type Probe } from '../engine/trace.ts';
 import { boot } from '../host/boot.ts';
+import { boardOf, type Board } from '../host/devices/index.ts';
 import {
   formatLayout,
   layoutFault,
@@ -26,7 +27,7 @@ import { findFunction } from './region.ts';
 /** Fixed delays are memoised, so a long window costs little more than a short one. */
 const DEFAULT_WINDOW = { fixed: 10_000_000, random: 10_000 };
 
-export interface SearchOptions {
+export interface SearchOptions extends Board {
   readonly args?: readonly string[];
   readonly folder?: string;
   /** The window opens at the first call of this function, or else at the start, and is about `count` long. */
@@ -84,7 +85,10 @@ function record(program: Program, probe: Probe | undefined, count: number, optio
     clock: { counterHz: 1e9, nanoseconds: (): number => engine.retired },
     warn: () => {},
   };
-  const { engine, files } = boot(program.executable, world, { sink: { probe, consume } });
+  const { engine, files } = boot(program.executable, world, {
+    ...boardOf(options),
+    sink: { probe, consume },
+  });
   if (from !== undefined) {
     engine.breakAt(findFunction(program.executable, from), () => {
       engine.deliver();

@@ -12,7 +12,7 @@ import type { Terminal, World } from '../host/world.ts';
 import { TICKS_PER_UNIT } from '../machines/delay.ts';
 import { contextOf } from '../machines/family.ts';
 import type { Model } from '../machines/model.ts';
-import { UserError } from '../support/errors.ts';
+import { Interruption, UserError } from '../support/errors.ts';
 import { Timing, type RunnerOptions, type Steps } from '../timing/timing.ts';
 import type { Machine } from './machine.ts';
 import { Observer } from './observer.ts';
@@ -115,7 +115,11 @@ export class Simulation {
       }
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      engine.stop = { reason: 'error', address: engine.address, message: error.message };
+      const { address } = engine;
+      if (error instanceof Interruption) {
+        engine.deliver();
+        engine.stop = { reason: 'interrupt', address };
+      } else engine.stop = { reason: 'error', address, message: error.message };
     } finally {
       this.guest.files.closeAll();
     }

@@ -1,6 +1,9 @@
 /** A mistake in the input or the usage. Its message is all that the user is shown. */
 export class UserError extends Error {}
 
+/** Ctrl-C came while the program was waiting for input. */
+export class Interruption extends UserError {}
+
 const systemErrors: Record<string, string> = {
   ENOENT: 'no such file or folder',
   ENOTDIR: 'a part of the path is not a folder',

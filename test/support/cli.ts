@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 
-export const COMMAND = resolve(process.env.UNCLOCKED_DIST ?? 'dist', 'unclocked.js');
+export const COMMAND = resolve('dist/unclocked.js');
 
 /** Words are split at spaces unless they are given as an array. */
 export function unclocked(words: string | string[], options: { input?: string; cwd?: string } = {}) {

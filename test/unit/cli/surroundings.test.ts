@@ -3,10 +3,11 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { loadProgram } from '../../../src/study/program.ts';
 import { COMMAND } from '../../support/cli.ts';
-import { addi, jal, li, s0, sb, t0, zero } from '../../support/riscv.ts';
+import { addi, jal, lbu, li, s0, sb, t0, zero } from '../../support/riscv.ts';
 import { scratchFolder } from '../../support/tools.ts';
 
 const folder = scratchFolder();
@@ -36,6 +37,21 @@ describe('a program that prints without end', () => {
       stderr: expect.stringMatching(/Time by cause.*interrupted at 0x000001/s),
     });
   });
+});
+
+test('Ctrl-C ends a wait for input, with the report so far', async () => {
+  const file = join(folder, 'waiting.bin');
+  const code = [...li(s0, 0x9000_0000), addi(t0, zero, 0x79), sb(t0, s0), lbu(t0, s0, 5), jal(zero, -4)];
+  writeFileSync(file, Uint32Array.from(code));
+  const flags = '-m keyring --isa rv32 --load-address 0x100 --uart 0x9000_0000'.split(' ');
+  const child = spawn(process.execPath, [COMMAND, 'run', file, ...flags]);
+  let stderr = '';
+  child.stderr.on('data', (text) => (stderr += text));
+  await once(child.stdout, 'data');
+  await setTimeout(300);
+  child.kill('SIGINT');
+  expect(await once(child, 'close')).toEqual([130, null]);
+  expect(stderr).toMatch(/ time +[1-9].*Time by cause.*interrupted at 0x000001/s);
 });
 
 test.runIf(process.platform === 'linux')(
