@@ -86,7 +86,7 @@ export class Caches {
   serve(block: number, result: number): void {
     let stop = 0;
     if (result === MISS) {
-      stop = this.bus.stopUntil(this.reference(block, false));
+      stop = this.bus.stopUntil(this.readyAt[this.reference(block, false)]);
       this.place(block, FRESH);
     }
     this.use(this.entryOf(block));
@@ -131,12 +131,12 @@ export class Caches {
     const line = this.predicts ? this.predictions[entry] : NONE;
     // Whatever now occupies the predicted line is fetched, so a prediction never misses in L1.
     const target = line === NONE ? this.held[entry] + 1 : this.blocks[line];
-    this.prefetching = this.reference(target, true) <= this.bus.now ? target : NONE;
+    this.prefetching = this.readyAt[this.reference(target, true)] <= this.bus.now ? target : NONE;
     this.arrival = this.bus.cycles + PREFETCH_CYCLES;
     if (this.prefetching !== NONE) this.counts.prefetches++;
   }
 
-  /** Reads L1, and returns when the block is there. A miss after a prefetch replaces that wrong guess. */
+  /** Reads L1, and returns the block's line. A miss after a prefetch replaces that wrong guess. */
   private reference(block: number, isPrefetch: boolean): number {
     const line = block & this.lineMask;
     if (this.blocks[line] !== block) this.bringIn(block, line);
@@ -145,7 +145,7 @@ export class Caches {
     this.lineBefore = this.lastLine;
     this.lastLine = line;
     this.lastWasPrefetch = isPrefetch;
-    return this.readyAt[line];
+    return line;
   }
 
   private bringIn(block: number, line: number): void {

@@ -12,45 +12,12 @@ import type { Clock } from './clock.ts';
 import { Counts } from './counts.ts';
 import { WithL0, WithoutL0, type Level } from './levels.ts';
 import type { Given } from './parameters.ts';
+import { Passages, Script, TO_MEM, usesLoad } from './passages.ts';
 import { cyclesOf } from './slots.ts';
 import type { Stalls } from './stalls.ts';
 
 /** The last instruction has four stages to go. */
 export const DRAIN_CYCLES = 4;
-
-/** Straight-line code, as the slots that it puts into the pipeline. */
-class Script {
-  readonly periods: number[] = [];
-  /** The block that each slot fetches, or NONE. */
-  readonly fetches: number[] = [];
-  /** Twice the place of each slot's address among the probed values, plus 1 for a store; or NONE. */
-  readonly accesses: number[] = [];
-  fetchCount = 0;
-  accessCount = 0;
-  /** What its first slot reads, and what its last loads. */
-  reads: readonly number[] = [];
-  loads: readonly number[] = [];
-
-  add(period: number, fetch = NONE, access = NONE): void {
-    this.periods.push(period);
-    this.fetches.push(fetch);
-    this.accesses.push(access);
-    this.fetchCount += Number(fetch !== NONE);
-    this.accessCount += Number(access !== NONE);
-  }
-
-  /** All but a few cycles of a long wait meet no access and no prefetch, so they can be one long cycle. */
-  addIdle(period: number, count: number): void {
-    const before = 2;
-    const lengths = count > 2 * before ? [1, 1, count - 2 * before, 1, 1] : Array<number>(count).fill(1);
-    for (const length of lengths) this.add(length * period);
-  }
-}
-
-function usesLoad(loads: readonly number[], reads: readonly number[]): boolean {
-  for (let index = 0; index < loads.length; index++) if (reads.includes(loads[index])) return true;
-  return false;
-}
 
 export class Hierarchy implements Follower {
   readonly probe = dataAddresses;
@@ -60,11 +27,9 @@ export class Hierarchy implements Follower {
   private readonly blockBits: number;
   /** A twin of the model's own, as a wrong guess changes the slots. */
   private readonly predictor?: Follower;
-  private readonly bubble = new Script();
-  private justLoaded: readonly number[] = [];
-  /** What is on its way to the ALU and to MEM. An access is twice its block, plus 1 for a store. */
-  private readonly periods: Float64Array;
-  private readonly accesses = Int32Array.of(NONE, NONE, NONE);
+  private readonly passages: Passages;
+  /** The addresses that earlier code left on their way to MEM. */
+  private readonly left = new Int32Array(TO_MEM);
 
   constructor(
     private readonly given: Given,
@@ -74,8 +39,7 @@ export class Hierarchy implements Follower {
     this.level = new (given.l0Blocks ? WithL0 : WithoutL0)(given, this.bus, this.counts);
     this.blockBits = Math.log2(given.blockBytes);
     this.predictor = predictionOf(given.predictor).followers.predictor;
-    this.periods = Float64Array.of(clock.min, clock.min);
-    this.bubble.add(clock.min);
+    this.passages = new Passages(clock.min);
   }
 
   /** For speed, a step's first instruction answers for all of it, unless the slots depend on a predictor. */
@@ -99,8 +63,9 @@ export class Hierarchy implements Follower {
 
   /** Makes the accesses that are still in the pipeline when the program ends. */
   drain(): Stalls {
-    for (let cycle = 0; cycle < DRAIN_CYCLES; cycle++) this.run(this.bubble, new Int32Array(), 0);
-    return this.stallsOf(this.bus.stalls.take());
+    const bubbles = new Script();
+    bubbles.addIdle(this.clock.min, DRAIN_CYCLES);
+    return this.stallsOf(this.play(bubbles, new Int32Array(), 0));
   }
 
   private scriptOf(instructions: readonly Retired[], outcomes: Outcomes): Script {
@@ -109,13 +74,11 @@ export class Hierarchy implements Follower {
     for (const retired of instructions) {
       const { address, accesses } = retired.instruction;
       cyclesOf(retired, outcomes, this.given).forEach(({ cell, count, access, reads, loads }, index) => {
-        if (script.periods.length === 0) script.reads = reads;
-        if (usesLoad(script.loads, reads)) script.add(this.clock.min);
-        script.add(
-          this.clock[cell],
-          index === 0 && !retired.annulled ? address >>> this.blockBits : NONE,
-          access === undefined ? NONE : 2 * (probed + access) + Number(accesses[access].isStore),
-        );
+        if (script.slots.length === 0) script.reads = reads;
+        if (usesLoad(script.loads, reads)) script.addIdle(this.clock.min, 1);
+        const fetch = index === 0 && !retired.annulled ? address >>> this.blockBits : NONE;
+        if (access === undefined) script.add(this.clock[cell], fetch);
+        else script.add(this.clock[cell], fetch, probed + access, Number(accesses[access].isStore));
         script.addIdle(this.clock[cell], count - 1);
         script.loads = loads;
       });
@@ -125,37 +88,19 @@ export class Hierarchy implements Follower {
   }
 
   private play(script: Script, probed: Int32Array, at: number): number {
-    if (usesLoad(this.justLoaded, script.reads)) this.run(this.bubble, probed, at);
-    this.justLoaded = script.loads;
-    this.run(script, probed, at);
-    this.counts.fetch.accesses += script.fetchCount;
-    this.counts.data.accesses += script.accessCount;
-    return this.bus.stalls.take();
-  }
-
-  /** A slot is fetched in its first cycle, sets the period of its third, and reaches memory in its fourth. */
-  private run({ periods, fetches, accesses }: Script, probed: Int32Array, at: number): void {
-    const { bus, level, blockBits } = this;
-    let periodInRf = this.periods[0];
-    let periodInAlu = this.periods[1];
-    let accessInRf = this.accesses[0];
-    let accessInAlu = this.accesses[1];
-    let accessInMem = this.accesses[2];
-    for (let slot = 0; slot < periods.length; slot++) {
-      bus.now += periodInAlu;
-      bus.cycles++;
-      level.cycle(fetches[slot], accessInMem);
-      const access = accesses[slot];
-      periodInAlu = periodInRf;
-      periodInRf = periods[slot];
-      accessInMem = accessInAlu;
-      accessInAlu = accessInRf;
-      accessInRf = access === NONE ? NONE : ((probed[at + (access >> 1)] >>> blockBits) << 1) | (access & 1);
+    const { bus, level, blockBits, left, counts } = this;
+    const { first, leaves } = this.passages.enter(script);
+    for (let meeting = first; meeting !== undefined; meeting = meeting.next) {
+      const { fetch, place, written } = meeting;
+      bus.now += meeting.ticks;
+      bus.cycles += meeting.cycles;
+      const data = written === NONE ? NONE : (place < 0 ? left[~place] : probed[at + place]) >>> blockBits;
+      level.cycle(fetch, data | 0, written);
     }
-    this.periods[0] = periodInRf;
-    this.periods[1] = periodInAlu;
-    this.accesses[0] = accessInRf;
-    this.accesses[1] = accessInAlu;
-    this.accesses[2] = accessInMem;
+    for (let index = 0; index < leaves.length; index++)
+      left[index] = leaves[index] < 0 ? left[~leaves[index]] : probed[at + leaves[index]];
+    counts.fetch.accesses += script.fetchCount;
+    counts.data.accesses += script.accessCount;
+    return bus.stalls.take();
   }
 }

@@ -6,8 +6,8 @@ import type { Counts, SideCounts } from './counts.ts';
 import type { Given } from './parameters.ts';
 
 export interface Level {
-  /** One running cycle. `fetch` is a block, and `access` twice one, plus 1 for a store. Either can be NONE. */
-  cycle(fetch: number, access: number): void;
+  /** One running cycle. `fetch` and `data` are blocks or NONE, and `written` is 1 for a store. */
+  cycle(fetch: number, data: number, written: number): void;
 }
 
 /** STRiP: both sides share one stall cycle, and then take the bus in turn, data first. */
@@ -24,11 +24,11 @@ export class WithL0 implements Level {
     this.data = new Caches(given.l0Blocks!.data, given, bus, counts.data);
   }
 
-  cycle(fetch: number, access: number): void {
-    const forData = access === NONE ? HIT : this.data.probe(access >> 1);
+  cycle(fetch: number, data: number, written: number): void {
+    const forData = data === NONE ? HIT : this.data.probe(data);
     const forFetch = fetch === NONE ? HIT : this.fetch.probe(fetch);
-    if (forData !== HIT || forFetch !== HIT) this.stall(fetch, forFetch, access >> 1, forData);
-    if (access !== NONE && (access & 1) === 1) this.data.store(access >> 1);
+    if (forData !== HIT || forFetch !== HIT) this.stall(fetch, forFetch, data, forData);
+    if (written === 1) this.data.store(data);
   }
 
   private stall(fetch: number, forFetch: number, data: number, forData: number): void {
@@ -66,8 +66,8 @@ export class WithoutL0 implements Level {
     this.blockBytes = lineBytes;
   }
 
-  cycle(fetch: number, access: number): void {
-    if (access !== NONE) this.reach(this.data, this.counts.data, access >> 1, access & 1);
+  cycle(fetch: number, data: number, written: number): void {
+    if (data !== NONE) this.reach(this.data, this.counts.data, data, written);
     if (fetch !== NONE) this.reach(this.fetch, this.counts.fetch, fetch, 0);
   }
 
