@@ -20,6 +20,8 @@ interface Call {
   readonly at: number;
   readonly follower: string;
   readonly retired: Retired;
+  /** Lists are linked, as the hot loop would wait longer for the elements of arrays. */
+  next?: Call;
 }
 
 /** A tree with a branch for each outcome that is not zero. */
@@ -37,10 +39,12 @@ interface Cut {
   readonly instructions: Retired[];
   readonly calls: Call[];
   readonly root: Variant;
+  first?: Call;
+  next?: Cut;
 }
 
 interface Prepared {
-  readonly cuts: readonly Cut[];
+  readonly first: Cut;
   readonly probed: number;
   /** Where the rule's inputs lie among the step's probed values. */
   readonly inputs: readonly number[];
@@ -101,11 +105,9 @@ export class Pieces {
     let [pieces, taken, start] = [0, 0, 0];
     for (let position = 0; position < steps.length; position++) {
       const step = this.prepared[steps[position]] ?? this.prepare(steps[position]);
-      for (let part = 0; part < step.cuts.length; part++) {
-        const cut = step.cuts[part];
+      for (let cut: Cut | undefined = step.first; cut !== undefined; cut = cut.next) {
         let variant = cut.root;
-        for (let index = 0; index < cut.calls.length; index++) {
-          const call = cut.calls[index];
+        for (let call = cut.first, index = 0; call !== undefined; call = call.next, index++) {
           const outcome = call.run(probed, start + call.at);
           if (outcome !== 0) variant = branch(variant, call, outcome * 32 + index, outcome);
         }
@@ -132,20 +134,33 @@ export class Pieces {
       const valuesOf = (probe?: Probe): number =>
         retired.annulled ? 0 : (probe?.(retired.instruction).length ?? 0);
       if (cuts.length === 0 || cuts[cuts.length - 1].calls.length >= MOST_CALLS) {
-        cuts.push({ step, instructions: [], calls: [], root: newVariant(new Map()) });
+        cuts.push({
+          step,
+          instructions: [],
+          calls: [],
+          root: newVariant(new Map()),
+          first: undefined,
+          next: undefined,
+        });
       }
       const cut = cuts[cuts.length - 1];
       cut.instructions.push(retired);
       for (const [name, follower] of this.followers) {
         const run = follower.follow(retired, instructions[index - 1], instructions.slice(index + 1));
-        if (run) cut.calls.push({ run, at: probed, follower: name, retired });
+        if (run) cut.calls.push({ run, at: probed, follower: name, retired, next: undefined });
         probed += valuesOf(follower.probe);
       }
       for (let count = valuesOf(this.model.inputs); count > 0; count--) inputs.push(probed++);
     }
+    for (const cut of cuts) cut.first = link(cut.calls);
     while (this.prepared.length <= step) this.prepared.push(undefined);
-    return (this.prepared[step] = { cuts, probed, inputs });
+    return (this.prepared[step] = { first: link(cuts)!, probed, inputs });
   }
+}
+
+function link<Item extends { next?: Item }>(items: readonly Item[]): Item | undefined {
+  items.forEach((item, index) => (item.next = items[index + 1]));
+  return items[0];
 }
 
 function branch(from: Variant, call: Call, key: number, outcome: number): Variant {

@@ -4,26 +4,35 @@
  */
 import { UNKNOWN, type Transitions } from './transitions.ts';
 
-const STEPS = 4;
+const enum Size {
+  steps = 4,
+  words = 8,
+  entries = 2 ** 16,
+}
+
 /** An entry is its steps and then these, which make half a cache line. */
-const [FROM, TO, DURATION, TIMES_MEASURED] = [4, 5, 6, 7];
-const WORDS = 8;
-const ENTRIES = 2 ** 16;
+const enum Word {
+  from = Size.steps,
+  to,
+  duration,
+  timesMeasured,
+}
+
 const LONGEST = 2 ** 31 - 1;
 
 /** States are stored plus one, so that none matches an empty entry. */
 const entryFor = (state: number, a: number, b: number, c: number, d: number): number =>
   ((((Math.imul(a + (b << 16), 0x9e3779b1) + Math.imul(c + (d << 16), 0x2c1b3c6d)) >>> 16) +
     Math.imul(state, 0x9e37)) &
-    (ENTRIES - 1)) *
-  WORDS;
+    (Size.entries - 1)) *
+  Size.words;
 
 export class Strides {
-  private readonly entries = new Int32Array(ENTRIES * WORDS);
+  private readonly entries = new Int32Array(Size.entries * Size.words);
   /** By entry: its transitions. */
-  private readonly parts = new Int32Array(ENTRIES * STEPS);
+  private readonly parts = new Int32Array(Size.entries * Size.steps);
   private readonly filled: number[] = [];
-  private readonly found = new Int32Array(STEPS);
+  private readonly found = new Int32Array(Size.steps);
 
   constructor(
     private readonly transitions: Transitions,
@@ -38,7 +47,7 @@ export class Strides {
       position = this.stride(trace, position, weight);
       const walked = this.walk(trace, position, weight);
       position += walked;
-      if (walked < STEPS) return position;
+      if (walked < Size.steps) return position;
     }
   }
 
@@ -52,7 +61,7 @@ export class Strides {
     const { entries } = this;
     let state = (this.state + 1) | 0;
     let time = 0;
-    for (const last = trace.length - STEPS; position <= last; position += STEPS) {
+    for (const last = trace.length - Size.steps; position <= last; position += Size.steps) {
       const a = trace[position];
       const b = trace[position + 1];
       const c = trace[position + 2];
@@ -60,10 +69,10 @@ export class Strides {
       const entry = entryFor(state, a, b, c, d);
       const differences =
         (entries[entry] ^ a) | (entries[entry | 1] ^ b) | (entries[entry | 2] ^ c) | (entries[entry | 3] ^ d);
-      if ((differences | (entries[entry | FROM] ^ state)) !== 0) break;
-      state = entries[entry | TO];
-      time += entries[entry | DURATION];
-      entries[entry | TIMES_MEASURED] += weight;
+      if ((differences | (entries[entry | Word.from] ^ state)) !== 0) break;
+      state = entries[entry | Word.to];
+      time += entries[entry | Word.duration];
+      entries[entry | Word.timesMeasured] += weight;
     }
     this.state = state - 1;
     this.time += time;
@@ -73,7 +82,7 @@ export class Strides {
   /** Follows up to a stride's transitions one by one, keeps them if they make one, and says how many there were. */
   private walk(trace: Int32Array, position: number, weight: number): number {
     const { transitions, found, state: from, time: start } = this;
-    for (let index = 0; index < STEPS; index++) {
+    for (let index = 0; index < Size.steps; index++) {
       const transition =
         position + index < trace.length ? transitions.find(this.state, trace[position + index]) : UNKNOWN;
       if (transition === UNKNOWN) return index;
@@ -83,7 +92,7 @@ export class Strides {
       this.time += transitions.durationOf(transition);
     }
     if (this.time - start <= LONGEST) this.keep(from, trace, position, this.time - start);
-    return STEPS;
+    return Size.steps;
   }
 
   private keep(from: number, trace: Int32Array, position: number, duration: number): void {
@@ -95,22 +104,22 @@ export class Strides {
       trace[position + 2],
       trace[position + 3],
     );
-    if (entries[entry | FROM] === 0) this.filled.push(entry);
+    if (entries[entry | Word.from] === 0) this.filled.push(entry);
     else this.flushEntry(entry);
-    for (let index = 0; index < STEPS; index++) {
+    for (let index = 0; index < Size.steps; index++) {
       entries[entry + index] = trace[position + index];
-      parts[(entry / WORDS) * STEPS + index] = this.found[index];
+      parts[(entry / Size.words) * Size.steps + index] = this.found[index];
     }
-    entries[entry | FROM] = from + 1;
-    entries[entry | TO] = this.state + 1;
-    entries[entry | DURATION] = duration;
+    entries[entry | Word.from] = from + 1;
+    entries[entry | Word.to] = this.state + 1;
+    entries[entry | Word.duration] = duration;
   }
 
   private flushEntry(entry: number): void {
-    const times = this.entries[entry | TIMES_MEASURED];
+    const times = this.entries[entry | Word.timesMeasured];
     if (times === 0) return;
-    for (let index = 0; index < STEPS; index++)
-      this.transitions.measure(this.parts[(entry / WORDS) * STEPS + index], times);
-    this.entries[entry | TIMES_MEASURED] = 0;
+    for (let index = 0; index < Size.steps; index++)
+      this.transitions.measure(this.parts[(entry / Size.words) * Size.steps + index], times);
+    this.entries[entry | Word.timesMeasured] = 0;
   }
 }

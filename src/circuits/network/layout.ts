@@ -7,10 +7,22 @@ import { slowdownAt } from './power.ts';
 export const NOBODY = -1;
 
 /** A port is one link in one action's guard: those that must be FULL, and then those that must be EMPTY. */
-export const Port = { changes: 1, carriesItem: 2, isComputed: 4 } as const;
+export const enum Port {
+  changes = 1,
+  carriesItem = 2,
+  isComputed = 4,
+}
 
 /** Of a joint. It `chooses` if it has a mutex, or more than one action. */
-export const Trait = { mutex: 1, source: 2, sink: 4, random: 8, drafts: 16, tests: 32, chooses: 64 } as const;
+export const enum Trait {
+  mutex = 1,
+  source = 2,
+  sink = 4,
+  random = 8,
+  drafts = 16,
+  tests = 32,
+  chooses = 64,
+}
 
 export class Layout {
   /** One gate delay. */

@@ -2,7 +2,11 @@
 import { NOBODY, Trait, type Layout } from './layout.ts';
 
 /** Under `step`, an action's go falls again when its joint has acted. */
-export const Go = { low: 0, high: 1, step: 2 } as const;
+export const enum Go {
+  low = 0,
+  high = 1,
+  step = 2,
+}
 
 export class State {
   // By link. The acting end sees a change at once, as an Infinity; the far end sees it at the time given.

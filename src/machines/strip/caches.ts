@@ -1,54 +1,73 @@
 /** One side's L0 and L1 caches, with tagged predictive prefetching (chapter 4 of the thesis). */
-import { Victims } from '../memory/tags.ts';
 import type { Bus } from './bus.ts';
 import type { SideCounts } from './counts.ts';
 import type { Given } from './parameters.ts';
+import { Replacement } from './replacement.ts';
 
-/** No block, line or entry. */
-export const NONE = -1;
-export const HIT = 0;
-const WAIT = 1;
-export const MISS = 2;
+export const enum No {
+  block = -1,
+  line = block,
+  access = block,
+}
+
+export const enum Found {
+  hit,
+  wait,
+  miss,
+}
+
+/** An entry is fresh until its first use. */
+const enum Freshness {
+  used,
+  fresh,
+  prefetched,
+}
 
 const PREFETCH_CYCLES = 2;
-/** Larger L0 caches replace at random. */
-const MOST_LRU_BLOCKS = 4;
-/** An entry is fresh until its first use. */
-const USED = 0;
-const FRESH = 1;
-const PREFETCHED = 2;
-/** Blocks are sorted by their low bits into this many bins, which mostly spares a search of L0. */
-const BINS = 1024;
+
+/** Of L1. */
+class Line {
+  block = No.block;
+  /** The line of the block that followed this one. */
+  followedBy = No.line;
+  /** When the block arrived, or will. */
+  readyAt = -Infinity;
+  isDirty = false;
+  /** L0's entries whose blocks belong in this line make a list, which spares a search of L0. */
+  firstEntry: Entry | undefined = undefined;
+}
+
+/** Stands for every line that has never held a block, so that a large L1 costs little. */
+const UNUSED = new Line();
+
+/** Of L0. */
+class Entry {
+  block = No.block;
+  prediction = No.line;
+  freshness = Freshness.used;
+  next: Entry | undefined = undefined;
+
+  constructor(
+    readonly index: number,
+    public line: Line,
+  ) {}
+}
 
 export class Caches {
-  /** L1, by line: its block, the line of the block that followed it, and when it arrived or will. */
-  private readonly blocks: Int32Array;
-  private readonly followedBy: Int32Array;
-  private readonly readyAt: Float64Array;
-  private readonly dirty: Uint8Array;
+  private readonly lines: Line[];
   private readonly lineMask: number;
-  /** The lines of the last two references to L1. */
-  private lastLine = NONE;
-  private lineBefore = NONE;
-  private lastWasPrefetch = false;
+  /** The line of the last reference to L1, and the one that a miss would follow: a miss replaces a wrong guess. */
+  private lastLine = new Line();
+  private beforeMiss = this.lastLine;
 
-  /** L0, by entry. */
-  private readonly held: Int32Array;
-  private readonly predictions: Int32Array;
-  private readonly freshness: Uint8Array;
-  private readonly usedAt: Float64Array;
-  /** By bin: how many entries hold one of its blocks, and the last that took one. */
-  private readonly binSizes = new Uint16Array(BINS);
-  private readonly binEntries = new Uint16Array(BINS);
-  private uses = 0;
-  private readonly victims?: Victims;
+  private readonly entries: Entry[];
+  private readonly replacement: Replacement;
   /** A block whose use would change nothing: it is the latest, and no longer fresh. */
-  private settled = NONE;
+  private settled = No.block;
 
-  private readonly prefetches: boolean;
-  private readonly predicts: boolean;
+  private readonly policy: Given['prefetch'];
   /** The block on its way to L0, and the running cycle in which it arrives. */
-  private prefetching = NONE;
+  private prefetching = No.block;
   private arrival = 0;
 
   constructor(
@@ -57,128 +76,137 @@ export class Caches {
     private readonly bus: Bus,
     private readonly counts: SideCounts,
   ) {
-    const lines = given.l1Bytes / given.blockBytes;
-    this.lineMask = lines - 1;
-    [this.blocks, this.followedBy] = [0, 1].map(() => new Int32Array(lines).fill(NONE));
-    this.readyAt = new Float64Array(lines);
-    this.dirty = new Uint8Array(lines);
-    [this.held, this.predictions] = [0, 1].map(() => new Int32Array(entries).fill(NONE));
-    this.freshness = new Uint8Array(entries);
-    this.usedAt = new Float64Array(entries);
-    this.victims = entries > MOST_LRU_BLOCKS ? new Victims() : undefined;
-    this.prefetches = given.prefetch !== 'none';
-    this.predicts = given.prefetch === 'predictive';
+    this.lines = Array<Line>(given.l1Bytes / given.blockBytes).fill(UNUSED);
+    this.lineMask = this.lines.length - 1;
+    this.entries = Array.from({ length: entries }, (_, index) => new Entry(index, new Line()));
+    for (const entry of this.entries) entry.line.firstEntry = entry;
+    this.replacement = new Replacement(entries);
+    this.policy = given.prefetch;
+  }
+
+  /** Whether a probe would hit, and change nothing. */
+  isSettled(block: number): boolean {
+    return block === this.settled && (this.prefetching === No.block || this.bus.cycles < this.arrival);
   }
 
   /** Nothing else can tell when a prefetch arrived, so it is put in place only here, and in a stall. */
-  probe(block: number): number {
-    if (this.prefetching !== NONE && this.bus.cycles >= this.arrival) this.land();
-    return block === this.settled ? HIT : this.lookUp(block);
+  probe(block: number): Found {
+    if (this.prefetching !== No.block && this.bus.cycles >= this.arrival) this.land();
+    else if (block === this.settled) return Found.hit;
+    const entry = entryIn(this.lineOf(block), block);
+    if (entry === undefined) return this.lack(block);
+    this.use(entry);
+    return Found.hit;
   }
 
   /** Completes a prefetch, if there is one. Any stall cycle gives it the time. */
   land(): void {
-    if (this.prefetching !== NONE) this.place(this.prefetching, PREFETCHED);
-    this.prefetching = NONE;
+    if (this.prefetching === No.block) return;
+    this.place(this.prefetching, Freshness.prefetched);
+    this.prefetching = No.block;
   }
 
   /** After the stall cycle: gets what `probe` found wanting. */
-  serve(block: number, result: number): void {
-    let stop = 0;
-    if (result === MISS) {
-      stop = this.bus.stopUntil(this.readyAt[this.reference(block, false)]);
-      this.place(block, FRESH);
-    }
-    this.use(this.entryOf(block));
+  serve(block: number, result: Found): void {
+    if (result === Found.wait) return this.use(entryIn(this.lineOf(block), block)!);
+    this.beforeMiss = this.reference(block, this.beforeMiss);
+    const stop = this.bus.stopUntil(this.lastLine.readyAt);
+    this.use(this.place(block, Freshness.fresh));
     // The next prefetch began in the fill cycle.
     if (stop > 0) this.arrival--;
   }
 
   /** L0 writes through. A store to a block that L1 has since lost is free. */
   store(block: number): void {
-    if (this.blocks[block & this.lineMask] === block) this.dirty[block & this.lineMask] = 1;
+    const line = this.lineOf(block);
+    if (line.block === block) line.isDirty = true;
   }
 
-  private lookUp(block: number): number {
-    const entry = this.entryOf(block);
-    if (entry !== NONE) {
-      this.use(entry);
-      return HIT;
-    }
+  private lineOf(block: number): Line {
+    return this.lines[block & this.lineMask];
+  }
+
+  private lack(block: number): Found {
     if (block === this.prefetching) {
       this.counts.waits++;
-      return WAIT;
+      return Found.wait;
     }
-    this.prefetching = NONE;
+    this.prefetching = No.block;
     this.counts.misses++;
-    return MISS;
+    return Found.miss;
   }
 
-  private entryOf(block: number): number {
-    const likely = this.binEntries[block & (BINS - 1)];
-    if (this.held[likely] === block) return likely;
-    return this.binSizes[block & (BINS - 1)] === 0 ? NONE : this.held.indexOf(block);
+  private use(entry: Entry): void {
+    this.replacement.touch(entry.index);
+    this.settled = entry.block;
+    if (entry.freshness !== Freshness.used) this.useFirst(entry);
   }
 
   /** Only an entry's first use starts a prefetch. */
-  private use(entry: number): void {
-    const freshness = this.freshness[entry];
-    this.usedAt[entry] = ++this.uses;
-    this.settled = this.held[entry];
-    this.freshness[entry] = USED;
-    if (freshness === PREFETCHED) this.counts.prefetchesUsed++;
-    if (freshness === USED || !this.prefetches) return;
-    const line = this.predicts ? this.predictions[entry] : NONE;
+  private useFirst(entry: Entry): void {
+    if (entry.freshness === Freshness.prefetched) this.counts.prefetchesUsed++;
+    entry.freshness = Freshness.used;
+    if (this.policy === 'none') return;
+    const { block, prediction } = entry;
     // Whatever now occupies the predicted line is fetched, so a prediction never misses in L1.
-    const target = line === NONE ? this.held[entry] + 1 : this.blocks[line];
-    this.prefetching = this.readyAt[this.reference(target, true)] <= this.bus.now ? target : NONE;
+    const target =
+      this.policy === 'predictive' && prediction !== No.line ? this.lines[prediction].block : block + 1;
+    this.beforeMiss = this.lastLine;
+    this.prefetching = this.reference(target, this.lastLine).readyAt <= this.bus.now ? target : No.block;
     this.arrival = this.bus.cycles + PREFETCH_CYCLES;
-    if (this.prefetching !== NONE) this.counts.prefetches++;
+    if (this.prefetching !== No.block) this.counts.prefetches++;
   }
 
-  /** Reads L1, and returns the block's line. A miss after a prefetch replaces that wrong guess. */
-  private reference(block: number, isPrefetch: boolean): number {
-    const line = block & this.lineMask;
-    if (this.blocks[line] !== block) this.bringIn(block, line);
-    const before = !isPrefetch && this.lastWasPrefetch ? this.lineBefore : this.lastLine;
-    if (before !== NONE) this.followedBy[before] = line;
-    this.lineBefore = this.lastLine;
-    this.lastLine = line;
-    this.lastWasPrefetch = isPrefetch;
+  /** Reads L1, and notes in an earlier line that this one followed it. */
+  private reference(block: number, before: Line): Line {
+    let line = this.lineOf(block);
+    if (line.block !== block) line = this.bringIn(block);
+    before.followedBy = block & this.lineMask;
+    return (this.lastLine = line);
+  }
+
+  private bringIn(block: number): Line {
+    if (this.lineOf(block) === UNUSED) this.lines[block & this.lineMask] = new Line();
+    const line = this.lineOf(block);
+    this.counts.transfers++;
+    if (line.isDirty) this.counts.writeBacks++;
+    line.readyAt = this.bus.transfer(block, line.isDirty);
+    line.block = block;
+    line.followedBy = No.line;
+    line.isDirty = false;
     return line;
   }
 
-  private bringIn(block: number, line: number): void {
-    const copiesBack = this.dirty[line] === 1;
-    this.counts.transfers++;
-    if (copiesBack) this.counts.writeBacks++;
-    this.readyAt[line] = this.bus.transfer(block, copiesBack);
-    this.blocks[line] = block;
-    this.followedBy[line] = NONE;
-    this.dirty[line] = 0;
-  }
-
-  private place(block: number, freshness: number): void {
-    let entry = this.entryOf(block);
-    if (entry === NONE) {
-      entry = this.victim();
-      if (this.held[entry] !== NONE) this.binSizes[this.held[entry] & (BINS - 1)]--;
-      this.binSizes[block & (BINS - 1)]++;
-      this.binEntries[block & (BINS - 1)] = entry;
-      this.held[entry] = block;
+  private place(block: number, freshness: Freshness): Entry {
+    const line = this.lineOf(block);
+    let entry = entryIn(line, block);
+    if (entry === undefined) {
+      entry = this.entries[this.replacement.victim()];
+      entry.block = block;
+      move(entry, line);
     }
-    this.predictions[entry] = this.followedBy[block & this.lineMask];
-    this.freshness[entry] = freshness;
-    this.usedAt[entry] = ++this.uses;
-    this.settled = NONE;
+    entry.prediction = line.followedBy;
+    entry.freshness = freshness;
+    this.replacement.touch(entry.index);
+    this.settled = No.block;
+    return entry;
   }
+}
 
-  /** Empty entries have never been used, so they go first, in order. */
-  private victim(): number {
-    const { held, usedAt, victims } = this;
-    if (victims && held[held.length - 1] !== NONE) return victims.next(held.length);
-    let oldest = 0;
-    for (let entry = 1; entry < usedAt.length; entry++) if (usedAt[entry] < usedAt[oldest]) oldest = entry;
-    return oldest;
+function entryIn(line: Line, block: number): Entry | undefined {
+  let entry = line.firstEntry;
+  while (entry !== undefined && entry.block !== block) entry = entry.next;
+  return entry;
+}
+
+function move(entry: Entry, to: Line): void {
+  let before = entry.line.firstEntry!;
+  if (before === entry) entry.line.firstEntry = entry.next;
+  else {
+    while (before.next !== entry) before = before.next!;
+    before.next = entry.next;
   }
+  entry.line = to;
+  entry.next = to.firstEntry;
+  to.firstEntry = entry;
 }

@@ -7,7 +7,7 @@ import { dataAddresses } from '../memory/traffic.ts';
 import type { Follower, Following, Outcomes } from '../model.ts';
 import { predictionOf } from '../predictor.ts';
 import { Bus } from './bus.ts';
-import { NONE } from './caches.ts';
+import { No } from './caches.ts';
 import type { Clock } from './clock.ts';
 import { Counts } from './counts.ts';
 import { WithL0, WithoutL0, type Level } from './levels.ts';
@@ -76,7 +76,7 @@ export class Hierarchy implements Follower {
       cyclesOf(retired, outcomes, this.given).forEach(({ cell, count, access, reads, loads }, index) => {
         if (script.slots.length === 0) script.reads = reads;
         if (usesLoad(script.loads, reads)) script.addIdle(this.clock.min, 1);
-        const fetch = index === 0 && !retired.annulled ? address >>> this.blockBits : NONE;
+        const fetch = index === 0 && !retired.annulled ? address >>> this.blockBits : No.block;
         if (access === undefined) script.add(this.clock[cell], fetch);
         else script.add(this.clock[cell], fetch, probed + access, Number(accesses[access].isStore));
         script.addIdle(this.clock[cell], count - 1);
@@ -94,8 +94,11 @@ export class Hierarchy implements Follower {
       const { fetch, place, written } = meeting;
       bus.now += meeting.ticks;
       bus.cycles += meeting.cycles;
-      const data = written === NONE ? NONE : (place < 0 ? left[~place] : probed[at + place]) >>> blockBits;
-      level.cycle(fetch, data | 0, written);
+      const data =
+        written === No.access
+          ? No.block
+          : ((place < 0 ? left[~place] : probed[at + place]) >>> blockBits) | 0;
+      level.cycle(fetch, data, written);
     }
     for (let index = 0; index < leaves.length; index++)
       left[index] = leaves[index] < 0 ? left[~leaves[index]] : probed[at + leaves[index]];

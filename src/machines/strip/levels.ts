@@ -1,12 +1,12 @@
 /** The two ways in which the pipeline meets its caches. */
-import { DIRTY_MISS, HIT as TAG_HIT, Tags } from '../memory/tags.ts';
+import { DIRTY_MISS, HIT, Tags } from '../memory/tags.ts';
 import type { Bus } from './bus.ts';
-import { Caches, HIT, MISS, NONE } from './caches.ts';
+import { Caches, Found, No } from './caches.ts';
 import type { Counts, SideCounts } from './counts.ts';
 import type { Given } from './parameters.ts';
 
 export interface Level {
-  /** One running cycle. `fetch` and `data` are blocks or NONE, and `written` is 1 for a store. */
+  /** One running cycle. `fetch` and `data` may be no block, and `written` is 1 for a store. */
   cycle(fetch: number, data: number, written: number): void;
 }
 
@@ -25,15 +25,19 @@ export class WithL0 implements Level {
   }
 
   cycle(fetch: number, data: number, written: number): void {
-    const forData = data === NONE ? HIT : this.data.probe(data);
-    const forFetch = fetch === NONE ? HIT : this.fetch.probe(fetch);
-    if (forData !== HIT || forFetch !== HIT) this.stall(fetch, forFetch, data, forData);
+    if (data !== No.block || !this.fetch.isSettled(fetch)) this.probe(fetch, data, written);
+  }
+
+  private probe(fetch: number, data: number, written: number): void {
+    const forData = data === No.block ? Found.hit : this.data.probe(data);
+    const forFetch = fetch === No.block ? Found.hit : this.fetch.probe(fetch);
+    if (forData !== Found.hit || forFetch !== Found.hit) this.stall(fetch, forFetch, data, forData);
     if (written === 1) this.data.store(data);
   }
 
-  private stall(fetch: number, forFetch: number, data: number, forData: number): void {
+  private stall(fetch: number, forFetch: Found, data: number, forData: Found): void {
     const { bus, counts } = this;
-    if (forData === MISS || forFetch === MISS) {
+    if (forData === Found.miss || forFetch === Found.miss) {
       bus.now += bus.clock.l1;
       bus.stalls.missCycles++;
       counts.cycles.l1++;
@@ -44,8 +48,8 @@ export class WithL0 implements Level {
     }
     this.data.land();
     this.fetch.land();
-    if (forData !== HIT) this.data.serve(data, forData);
-    if (forFetch !== HIT) this.fetch.serve(fetch, forFetch);
+    if (forData !== Found.hit) this.data.serve(data, forData);
+    if (forFetch !== Found.hit) this.fetch.serve(fetch, forFetch);
   }
 }
 
@@ -67,13 +71,13 @@ export class WithoutL0 implements Level {
   }
 
   cycle(fetch: number, data: number, written: number): void {
-    if (data !== NONE) this.reach(this.data, this.counts.data, data, written);
-    if (fetch !== NONE) this.reach(this.fetch, this.counts.fetch, fetch, 0);
+    if (data !== No.block) this.reach(this.data, this.counts.data, data, written);
+    if (fetch !== No.block) this.reach(this.fetch, this.counts.fetch, fetch, 0);
   }
 
   private reach(tags: Tags, counts: SideCounts, block: number, written: number): void {
     const result = tags.access(Math.imul(block, this.blockBytes), written);
-    if (result === TAG_HIT) return;
+    if (result === HIT) return;
     counts.misses++;
     counts.transfers++;
     if (result === DIRTY_MISS) counts.writeBacks++;

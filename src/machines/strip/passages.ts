@@ -2,15 +2,15 @@
  * When straight-line code meets the caches. A slot is fetched in its first cycle, sets the period of its third,
  * and reaches memory in its fourth. So that depends only on the code and on the three slots before it.
  */
-import { NONE } from './caches.ts';
+import { No } from './caches.ts';
 
 interface Slot {
   readonly period: number;
-  /** The block that it fetches, or NONE. */
+  /** The block that it fetches, if any. */
   readonly fetch: number;
   /** Where its address lies: among the probed values, or from -1 down among those left by earlier code. */
   readonly place: number;
-  /** 1 for a store, 0 for a load, or NONE. */
+  /** 1 for a store, 0 for a load, or no access. */
   readonly written: number;
 }
 
@@ -38,7 +38,7 @@ export interface Passage {
 const TO_ALU = 2;
 export const TO_MEM = 3;
 
-const idle = (period: number): Slot => ({ period, fetch: NONE, place: 0, written: NONE });
+const idle = (period: number): Slot => ({ period, fetch: No.block, place: 0, written: No.access });
 
 /** Straight-line code, as the slots that it puts into the pipeline. */
 export class Script {
@@ -51,10 +51,10 @@ export class Script {
   reads: readonly number[] = [];
   loads: readonly number[] = [];
 
-  add(period: number, fetch: number, place = 0, written = NONE): void {
+  add(period: number, fetch: number, place = 0, written = No.access): void {
     this.slots.push({ period, fetch, place, written });
-    this.fetchCount += Number(fetch !== NONE);
-    this.accessCount += Number(written !== NONE);
+    this.fetchCount += Number(fetch !== No.block);
+    this.accessCount += Number(written !== No.access);
   }
 
   /** All but a few cycles of a long wait meet no access and no prefetch, so they can be one long cycle. */
@@ -74,7 +74,7 @@ function meetingsIn(slots: readonly Slot[]): Meeting | undefined {
   for (let now = TO_MEM; now < slots.length; now++) {
     const [{ fetch }, { place, written }] = [slots[now], slots[now - TO_MEM]];
     [cycles, ticks] = [cycles + 1, ticks + slots[now - TO_ALU].period];
-    if (fetch === NONE && written === NONE && now < slots.length - 1) continue;
+    if (fetch === No.block && written === No.access && now < slots.length - 1) continue;
     found.push({ fetch, place, written, cycles, ticks });
     [cycles, ticks] = [0, 0];
   }
@@ -104,7 +104,7 @@ export class Passages {
     const bubbles = usesLoad(tail.loads, script.reads) ? [idle(this.bubblePeriod)] : [];
     const slots = [...tail.slots, ...bubbles, ...script.slots];
     const last = slots.slice(-TO_MEM);
-    const leaves = last.filter(({ written }) => written !== NONE).map(({ place }) => place);
+    const leaves = last.filter(({ written }) => written !== No.access).map(({ place }) => place);
     while (script.passages.length <= tail.id) script.passages.push(undefined);
     const passage = { first: meetingsIn(slots), leaves, tail: this.tailOf(last, script.loads) };
     return (script.passages[tail.id] = passage);
@@ -113,7 +113,7 @@ export class Passages {
   private tailOf(last: readonly Slot[], loads: readonly number[]): Tail {
     let left = 0;
     const slots = last.map(({ period, written }) =>
-      written === NONE ? idle(period) : { period, fetch: NONE, place: --left, written },
+      written === No.access ? idle(period) : { period, fetch: No.block, place: --left, written },
     );
     const key = JSON.stringify([slots, loads]);
     if (!this.tails.has(key)) this.tails.set(key, { id: this.tails.size, slots, loads });

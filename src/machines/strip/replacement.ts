@@ -1,0 +1,30 @@
+/** Which entry of an L0 cache goes next: the empty ones in order, and then by LRU or at random. */
+import { Victims } from '../memory/tags.ts';
+
+/** Larger caches replace at random. */
+const MOST_LRU_BLOCKS = 4;
+
+export class Replacement {
+  /** Four bits for each entry, one for every other that it has been used since. The oldest has none set. */
+  private ages = 0;
+  private readonly row: number;
+  private filled = 0;
+  private readonly victims = new Victims();
+
+  constructor(private readonly entries: number) {
+    this.row = entries > MOST_LRU_BLOCKS ? 0 : (1 << entries) - 1;
+  }
+
+  touch(entry: number): void {
+    this.ages = (this.ages | (this.row << (4 * entry))) & ~(0x1111 << entry);
+  }
+
+  victim(): number {
+    const { ages, entries } = this;
+    if (this.filled < entries) return this.filled++;
+    if (entries > MOST_LRU_BLOCKS) return this.victims.next(entries);
+    // Only a row of zeros borrows into its top bit.
+    const borrows = (ages - 0x1111) & ~ages & 0x8888;
+    return (31 - Math.clz32(borrows & -borrows)) >> 2;
+  }
+}
