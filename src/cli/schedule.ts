@@ -24,7 +24,7 @@ interface Flags extends SettingFlags, ImageOptions, Board {
   readonly maxInstructions: number;
 }
 
-/** Scheduling runs much code briefly, and V8's usual inlining costs it half as long again as it saves. */
+/** Scheduling runs much code briefly, so V8's usual inlining costs more than it saves. */
 const inlineLess = (): void => setFlagsFromString('--max-inlined-bytecode-size-cumulative=100');
 
 async function schedule(name: string, flags: Flags, args: readonly string[]): Promise<void> {
