@@ -1,5 +1,5 @@
 /** The report that `run` prints. */
-import { mixCounters } from '../study/profile.ts';
+import { isMix } from '../study/profile.ts';
 import type { Benchmark, RunResult } from '../study/result.ts';
 import { bar, figure, number, percent, printable, table } from './format.ts';
 
@@ -60,7 +60,6 @@ export function runReport(result: RunResult): string {
   ];
   const largestFirst = (entries: [string, number][]): [string, number][] =>
     entries.filter(([, amount]) => amount > 0).sort(([, a], [, b]) => b - a);
-  const isMix = (name: string): boolean => mixCounters.some((counter) => counter === name);
   const allCounters = Object.entries(counters);
   const heading = `${program.name} (${program.isa}) on ${machine.name}, scheduler ${scheduler}`;
   return [

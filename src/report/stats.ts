@@ -1,6 +1,6 @@
 /** A result as one dump of gem5's `stats.txt`. */
 import sum from 'lodash/sum.js';
-import { mixCounters } from '../study/profile.ts';
+import { isMix, mixCounters } from '../study/profile.ts';
 import type { RunResult } from '../study/result.ts';
 
 /** A tick is a picosecond, as gem5's is. */
@@ -64,7 +64,6 @@ export function statsText(
   const inTicks = (length: number): number =>
     Math.round(length * Number(machine.parameters.nsPerUnit) * TICKS_PER_NS);
   const ticks = inTicks(time?.mean ?? NaN);
-  const isMix = (name: string): boolean => mixCounters.some((it) => it === name);
   const lines = [
     line('simSeconds', ticks / TICKS_PER_SECOND, 'Number of seconds simulated', 'Second'),
     line('simTicks', ticks, 'Number of ticks simulated', 'Tick'),

@@ -164,7 +164,7 @@ export async function resolveMachines(
 ): Promise<(Machine | undefined)[]> {
   const asked = technologyName === undefined ? undefined : await resolveTechnology(technologyName, origin);
   const descriptions = await Promise.all(
-    names.map((name) => (name === NO_MACHINE ? undefined : describe(name, origin))),
+    names.map((name) => (matchName(name, [NO_MACHINE]) ? undefined : describe(name, origin))),
   );
   const accepts = (description: Description | undefined, setting: Change): boolean =>
     description !== undefined && parameterIn(description.preset.design.schema, setting.key) !== undefined;

@@ -5,6 +5,7 @@ import set from 'lodash/set.js';
 import type * as z from 'zod';
 import { UserError } from '../support/errors.ts';
 import { matchName, suggest } from '../support/names.ts';
+import { respelled } from './respell.ts';
 
 export interface Change {
   /** A parameter or, after dots, a part of one. */
@@ -91,6 +92,7 @@ export function withChanges(
     // Presets share objects between parameters.
     values[name] = cloneDeep(values[name]);
     set(values, [name, ...parts], value);
+    values[name] = respelled(schema.shape[name] as z.ZodType, values[name]);
     places.set(name, place);
   }
   for (const [name, place] of places) {

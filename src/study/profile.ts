@@ -28,6 +28,8 @@ export const mixCounters = [
 
 type MixCounter = (typeof mixCounters)[number];
 
+export const isMix = (name: string): boolean => mixCounters.some((counter) => counter === name);
+
 const counterOf: Record<OperationKind, MixCounter> = {
   nop: 'alu',
   move: 'alu',

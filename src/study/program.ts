@@ -9,7 +9,7 @@ import { imageAsElf, type ImageOptions } from '../elf/raw-image.ts';
 import { isElf } from '../elf/reader.ts';
 import { UserError } from '../support/errors.ts';
 import { readBytes } from '../support/files.ts';
-import { suggest } from '../support/names.ts';
+import { matchName, suggest } from '../support/names.ts';
 import { packageFile } from '../support/package.ts';
 
 export interface BundledProgram {
@@ -35,15 +35,16 @@ export interface Program {
 
 function locate(name: string, path: string): Pick<Program, 'path' | 'ownName'> {
   const isFile = existsSync(path) && !statSync(path).isDirectory();
-  const [bundled, isa = DEFAULT_ISA] = name.split('@');
+  const [stem, suffix = DEFAULT_ISA] = name.split('@');
   const names = bundledPrograms.map((program) => program.name);
-  if (!isFile && names.includes(bundled)) {
-    if (!Object.hasOwn(isas, isa))
-      throw new UserError(`unknown ISA ${isa}: ${suggest(isa, Object.keys(isas))}`);
+  const bundled = matchName(stem, names);
+  if (!isFile && bundled) {
+    const isa = matchName(suffix, Object.keys(isas));
+    if (!isa) throw new UserError(`unknown ISA ${suffix}: ${suggest(suffix, Object.keys(isas))}`);
     return { path: packageFile(`programs/bin/${bundled}.${isa}.elf`), ownName: bundled };
   }
   if (existsSync(path) || /[./\\]/.test(name)) return { path, ownName: basename(name) };
-  throw new UserError(`${name} is neither a file nor a bundled program: ${suggest(bundled, names)}`);
+  throw new UserError(`${name} is neither a file nor a bundled program: ${suggest(stem, names)}`);
 }
 
 /**

@@ -46,7 +46,8 @@ function curvesOver(
   const linesBy = ({ nameOf }: Grouping): [string, Entry[]][] =>
     Object.entries(groupBy(entries, (entry) => joined(nameOf(entry, key)) || yLabel));
   const grouping = groupings.find((it) => linesBy(it).length <= MOST_SERIES) ?? groupings.at(-1)!;
-  const lines = linesBy(grouping);
+  // Baselines have no speed-up. Put last, they leave every other line the same colour in both figures.
+  const lines = sortBy(linesBy(grouping), ([, members]) => !members.some(({ comparison }) => comparison));
   return chunk(thinned(lines, MOST_SERIES), palette.length).map((some) => {
     const places = some.map(([, members]) => Object.values(groupBy(members, xOf)));
     const points = some.flatMap(([series], line) => {

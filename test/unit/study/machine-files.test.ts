@@ -50,6 +50,17 @@ describe('what machines prints', () => {
 });
 
 describe('changes', () => {
+  test('may name parts and choices in any letter case', async () => {
+    const text = 'extends: Micronet\nMemory: L1-Async\nHit: { Distribution: Normal, MEAN: "5", sd: 1 }';
+    const settings = { 'cache.LineBytes': 16, 'cache.Ways': 2, 'cache.ways': 8 };
+    expect((await machineWith(file('cases.yaml', text), settings)).parameters).toMatchObject({
+      memory: 'l1-async',
+      hit: { distribution: 'normal', mean: 5, sd: 1 },
+      cache: { lineBytes: 16, ways: 8 },
+    });
+    expect(await resolveMachines(['None'])).toEqual([undefined]);
+  });
+
   test('apply in order: preset, technology, files from the base up, then settings', async () => {
     file('chain/base.json', '{ "extends": "micronet", "hit": 1, "miss": 1, "write": 1 }');
     const top = file('chain/top.yaml', 'extends: base.json\nmiss: 2\nwrite: 2');

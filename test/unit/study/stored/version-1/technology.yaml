@@ -1,0 +1,3 @@
+extends: varying
+multiply: 54
+add: { distribution: linear, min: 8, max: 18 }
