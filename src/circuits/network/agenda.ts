@@ -40,11 +40,11 @@ export class Agenda {
     return this.wakeAt.every((time) => time === Infinity);
   }
 
-  wake(joint: number, time: number): void {
+  readonly wake = (joint: number, time: number): void => {
     if (time >= this.wakeAt[joint]) return;
     this.wakeAt[joint] = time;
     this.queue.add(this.keyOf(time), joint);
-  }
+  };
 
   /** Takes a joint that is due off the agenda, and returns its time. */
   attend(joint: number): number {
@@ -54,7 +54,7 @@ export class Agenda {
   }
 
   /** Returns how many joints it has put in `due`. A window that reaches past `strictFrom` yields them singly. */
-  takeDue(strictFrom: number): number {
+  readonly takeDue = (strictFrom: number): number => {
     const { queue, due, wakeAt } = this;
     const start = queue.nextTime;
     if (start < this.exactUntil) {
@@ -66,13 +66,13 @@ export class Agenda {
     this.exactUntil = start + this.width;
     for (const joint of due.subarray(0, count)) queue.add(wakeAt[joint], joint);
     return 0;
-  }
+  };
 
   private keyOf(time: number): number {
     return time < this.exactUntil ? time : Math.floor(time / this.width) * this.width;
   }
 
-  private takeWindow(start: number): number {
+  private readonly takeWindow = (start: number): number => {
     const { queue, due, marks } = this;
     let count = 0;
     while (queue.nextTime === start) {
@@ -84,7 +84,7 @@ export class Agenda {
     if (count * DENSE >= due.length) this.listMarked();
     for (let at = 0; at < count; at++) marks[due[at] >> 5] = 0;
     return count;
-  }
+  };
 
   private listMarked(): void {
     const { due, marks } = this;

@@ -46,6 +46,8 @@ export class Layout {
 
   // By port.
   readonly link: Int32Array;
+  /** Where the state keeps the time that it waits for: at its link, or after all links if that must be EMPTY. */
+  readonly awaited: Int32Array;
   readonly flags: Uint8Array;
   /** Until the far end sees the change. */
   readonly delay: Float64Array;
@@ -73,6 +75,7 @@ export class Layout {
     this.firstPort = new Int32Array(actions.length + 1);
     this.firstOutput = new Int32Array(actions.length);
     this.link = new Int32Array(ports);
+    this.awaited = new Int32Array(ports);
     this.flags = new Uint8Array(ports);
     this.delay = new Float64Array(ports);
     this.sender = new Int32Array(links.map((link) => link.sender!));
@@ -90,22 +93,23 @@ export class Layout {
   private addJoint(joint: number, slowdown: number): void {
     const { links, joints } = this.network;
     const { actions, timing, hasMutex, supply, kind } = joints[joint];
-    const addPort = (link: number, delay: number, flags: number, fill?: Fill): void => {
+    const addPort = (link: number, awaited: number, delay: number, flags: number, fill?: Fill): void => {
       const port = this.value.push(fill?.value) - 1;
       this.onlyIf.push(fill?.onlyIf);
       this.link[port] = link;
+      this.awaited[port] = awaited;
       this.flags[port] = flags | (links[link].isInternal ? 0 : Port.carriesItem);
       this.delay[port] = (delay + links[link].wire) * slowdown;
     };
     for (const { full, empty, test, drains, fills } of actions) {
       const action = this.test.push(test) - 1;
-      for (const link of full) addPort(link, timing.rev, drains.includes(link) ? Port.changes : 0);
+      for (const link of full) addPort(link, link, timing.rev, drains.includes(link) ? Port.changes : 0);
       this.firstOutput[action] = this.value.length;
       for (const link of empty) {
         const fill = fills.find((it) => it.link === link);
         const isComputed = fill?.value ?? fill?.onlyIf;
         const flags = (fill ? Port.changes : 0) | (isComputed ? Port.isComputed : 0);
-        addPort(link, timing.fwd + timing.logic, flags, fill);
+        addPort(link, links.length + link, timing.fwd + timing.logic, flags, fill);
       }
       this.firstPort[action + 1] = this.value.length;
     }

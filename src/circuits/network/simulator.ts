@@ -1,6 +1,8 @@
 /**
  * The event loop. An action makes its changes known ahead of their arrival, so a joint is woken only when it
  * may be able to act, and no result depends on the order of events that tie.
+ *
+ * The hottest methods, here and in its parts, are arrows: V8 then takes the arrays of a lone instance as constants.
  */
 import { CONTEST_WINDOW, metastability } from '../../machines/components.ts';
 import { UserError } from '../../support/errors.ts';
@@ -63,7 +65,7 @@ export class Simulator {
   }
 
   /** Takes every action that is chosen before `time`. It is false if it reached `mostActions` first. */
-  runTo(time: number, mostActions: number): boolean {
+  readonly runTo = (time: number, mostActions: number): boolean => {
     const { agenda, tally, layout } = this;
     while (agenda.nextTime < time) {
       const actionsLeft = mostActions - tally.actions;
@@ -73,7 +75,7 @@ export class Simulator {
       for (let at = 0; at < count; at++) this.attend(agenda.due[at]);
     }
     return true;
-  }
+  };
 
   get isIdle(): boolean {
     return this.agenda.isEmpty;
@@ -97,7 +99,7 @@ export class Simulator {
     this.observer?.changed(link, time, item === undefined ? undefined : state.data[link]);
   }
 
-  private attend(joint: number): void {
+  private readonly attend = (joint: number): void => {
     const { layout } = this;
     const now = (this.now = this.agenda.attend(joint));
     if (now > layout.shortestDelay * LONGEST_RUN)
@@ -106,17 +108,17 @@ export class Simulator {
     if (action !== NOBODY) this.fire(joint, action);
     // An action disables itself, so a joint that has no other must wait to hear from a neighbour.
     if (action === NOBODY || layout.traits[joint] & Trait.chooses) this.plan(joint);
-  }
+  };
 
   /** Wakes a joint at the first time after now at which it may have something to do. */
-  private plan(joint: number): void {
+  private readonly plan = (joint: number): void => {
     const { state, layout } = this;
     if (layout.traits[joint] & Trait.chooses) return this.planChoice(joint);
     const time = Math.max(state.readyAt(layout.firstAction[joint]), state.freeAt[joint]);
     if (time > this.now) this.wake(joint, time);
-  }
+  };
 
-  private planChoice(joint: number): void {
+  private readonly planChoice = (joint: number): void => {
     const { state, layout, now } = this;
     const freeAt = state.freeAt[joint];
     const end = layout.firstAction[joint + 1];
@@ -132,9 +134,9 @@ export class Simulator {
       if (time > now && time < earliest) earliest = time;
     }
     this.wake(joint, earliest);
-  }
+  };
 
-  private enabledAction(joint: number, now: number): number {
+  private readonly enabledAction = (joint: number, now: number): number => {
     const { state, layout } = this;
     const traits = layout.traits[joint];
     if (traits & Trait.mutex) {
@@ -152,7 +154,7 @@ export class Simulator {
       if (++candidates === 1 || this.randomWord(joint) % candidates === 0) chosen = action;
     }
     return chosen;
-  }
+  };
 
   private randomWord(joint: number): number {
     const { randoms, layout } = this;
@@ -160,13 +162,13 @@ export class Simulator {
     return randoms.get(joint)!();
   }
 
-  private isEnabled(joint: number, action: number, now: number): boolean {
+  private readonly isEnabled = (joint: number, action: number, now: number): boolean => {
     const { state } = this;
     return state.go[action] !== Go.low && state.readyAt(action) <= now && state.passes(joint, action);
-  }
+  };
 
   /** First come, first served; in a tie the last winner goes last. A rival that is on its way counts. */
-  private arbitrate(joint: number, now: number): void {
+  private readonly arbitrate = (joint: number, now: number): void => {
     const { state, layout } = this;
     const first = layout.firstAction[joint];
     const end = layout.firstAction[joint + 1];
@@ -186,7 +188,7 @@ export class Simulator {
     if (gap < CONTEST_WINDOW) this.tally.contested[joint]++;
     state.owner[joint] = state.lastOwner[joint] = winner;
     state.grantAt[joint] = now + layout.grant[joint] + metastability(gap) * layout.gd;
-  }
+  };
 
   private draftDelay(joint: number, action: number): number {
     const { firstPort, firstOutput, network, gd } = this.layout;
@@ -196,7 +198,7 @@ export class Simulator {
     return delta * gd * draftShare(network.joints[joint].timing.draft, itemLag, tau);
   }
 
-  private fire(joint: number, action: number): void {
+  private readonly fire = (joint: number, action: number): void => {
     const { state, tally, layout, now } = this;
     const traits = layout.traits[joint];
     const count = tally.counts[joint];
@@ -232,9 +234,9 @@ export class Simulator {
     if (this.isWatched[joint]) this.onWatched(joint, time, item);
     this.observer?.fired(joint, time);
     if (state.go[action] === Go.step) this.endStep(joint, time);
-  }
+  };
 
-  private drain(port: number, time: number): void {
+  private readonly drain = (port: number, time: number): void => {
     const { state, layout } = this;
     const link = layout.link[port];
     state.fullAt[link] = Infinity;
@@ -242,9 +244,9 @@ export class Simulator {
     this.tally.drained(link, Math.min(time, this.end));
     this.observer?.changed(link, time, undefined);
     this.plan(layout.sender[link]);
-  }
+  };
 
-  private fill(port: number, value: bigint, sentAt: number, time: number): void {
+  private readonly fill = (port: number, value: bigint, sentAt: number, time: number): void => {
     const { state, tally, layout } = this;
     const link = layout.link[port];
     const item = layout.width[link] > 0 ? BigInt.asUintN(layout.width[link], value) : value;
@@ -260,7 +262,7 @@ export class Simulator {
     this.observer?.changed(link, time, item);
     this.plan(layout.receiver[link]);
     if (layout.otherReceiver[link] !== NOBODY) this.plan(layout.otherReceiver[link]);
-  }
+  };
 
   private endStep(joint: number, time: number): void {
     const { firstAction } = this.layout;

@@ -12,6 +12,8 @@ export class State {
   // By link. The acting end sees a change at once, as an Infinity; the far end sees it at the time given.
   readonly fullAt: Float64Array;
   readonly emptyAt: Float64Array;
+  /** `fullAt` and then `emptyAt`, so that one loop reads a whole guard. */
+  private readonly seenAt: Float64Array;
   /** Draining leaves it in place. */
   readonly data: bigint[];
   /** When the item left its source; -Infinity if it came from none. */
@@ -29,8 +31,9 @@ export class State {
 
   constructor(private readonly layout: Layout) {
     const { links, joints } = layout.network;
-    this.fullAt = new Float64Array(links.length).fill(Infinity);
-    this.emptyAt = new Float64Array(links.length).fill(-Infinity);
+    this.seenAt = new Float64Array(2 * links.length);
+    this.fullAt = this.seenAt.subarray(0, links.length).fill(Infinity);
+    this.emptyAt = this.seenAt.subarray(links.length).fill(-Infinity);
     this.data = links.map(() => 0n);
     this.sentAt = new Float64Array(links.length).fill(-Infinity);
     this.go = new Uint8Array(layout.test.length).fill(Go.high);
@@ -41,20 +44,19 @@ export class State {
   }
 
   /** When the links of its guard will all be as it needs them: Infinity if that is not yet known. */
-  readyAt(action: number): number {
-    const full = this.itemsAt(action);
-    const empty = this.spacesAt(action);
-    return full > empty ? full : empty;
-  }
+  readonly readyAt = (action: number): number => {
+    const { firstPort } = this.layout;
+    return this.latest(firstPort[action], firstPort[action + 1]);
+  };
 
   itemsAt(action: number): number {
     const { firstPort, firstOutput } = this.layout;
-    return this.latest(this.fullAt, firstPort[action], firstOutput[action]);
+    return this.latest(firstPort[action], firstOutput[action]);
   }
 
   spacesAt(action: number): number {
     const { firstPort, firstOutput } = this.layout;
-    return this.latest(this.emptyAt, firstOutput[action], firstPort[action + 1]);
+    return this.latest(firstOutput[action], firstPort[action + 1]);
   }
 
   /** Whether its test holds. The links that it reads must have been filled. */
@@ -64,16 +66,18 @@ export class State {
   }
 
   /** When it asks its joint's mutex, whatever the state of its output. */
-  requestAt(joint: number, action: number): number {
+  readonly requestAt = (joint: number, action: number): number => {
     const time = this.itemsAt(action);
     return time < Infinity && this.passes(joint, action) ? time : Infinity;
-  }
+  };
 
-  private latest(times: Float64Array, firstPort: number, endPort: number): number {
-    const { link } = this.layout;
+  private latest(firstPort: number, endPort: number): number {
+    const { awaited } = this.layout;
     let latest = -Infinity;
-    for (let port = firstPort; port < endPort; port++)
-      if (times[link[port]] > latest) latest = times[link[port]];
+    for (let port = firstPort; port < endPort; port++) {
+      const time = this.seenAt[awaited[port]];
+      if (time > latest) latest = time;
+    }
     return latest;
   }
 }

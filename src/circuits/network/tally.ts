@@ -52,12 +52,12 @@ export class Tally {
     this.heldSince = new Float64Array(links.length).fill(Infinity);
   }
 
-  fired(joint: number, time: number): void {
+  readonly fired = (joint: number, time: number): void => {
     this.actions++;
     if (time > this.latest) this.latest = time;
     if (this.counts[joint]++ > 0) this.intervals.add(joint, time - this.lastFired[joint]);
     this.lastFired[joint] = time;
-  }
+  };
 
   filled(link: number, time: number): void {
     this.heldSince[link] = time;
