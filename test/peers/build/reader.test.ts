@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { IsaName } from '../../../isa/index.ts';
 import { UserError } from '../../../src/support/errors.ts';
-import { Random } from '../../support/random.ts';
+import { FUZZ_SCALE, Random } from '../../support/random.ts';
 import { scratchFolder } from '../../support/tools.ts';
 import { buildsWith, compile, expectAllAgree, isaNames, outcomeOf, unscheduled } from './support.ts';
 
@@ -112,7 +112,7 @@ test.each(isaNames)('damaged assembly for %s is scheduled or refused, with no ot
     '.byte 1',
   ];
   let accepted = 0;
-  for (let turn = 0; turn < 12; turn++) {
+  for (let turn = 0; turn < 12 * FUZZ_SCALE; turn++) {
     const damaged = [...lines];
     for (let blows = 1 + random.below(3); blows > 0; blows--) {
       const replacement = random.pick([

@@ -6,6 +6,7 @@ import { assemble } from '../../../../src/circuits/fleet/assembler.ts';
 import { fleetReport } from '../../../../src/report/fleet.ts';
 import { loadFleetSource, runFleet } from '../../../../src/study/fleet.ts';
 import { UserError } from '../../../../src/support/errors.ts';
+import { FUZZ_SCALE } from '../../../support/random.ts';
 import { machineOf } from '../../../support/simulate.ts';
 import { scratchFolder } from '../../../support/tools.ts';
 
@@ -123,6 +124,6 @@ it('any damaged program is refused with its place, or runs to a result', () => {
       }
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 600 });
+  fc.assert(property, { seed: 1, numRuns: 600 * FUZZ_SCALE });
   expect([...stops]).toEqual(expect.arrayContaining(['finished', 'deadlock', 'fault']));
 });

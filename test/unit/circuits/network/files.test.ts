@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { UserError } from '../../../../src/support/errors.ts';
 import { readText } from '../../../../src/support/files.ts';
-import { Random } from '../../../support/random.ts';
+import { FUZZ_SCALE, Random } from '../../../support/random.ts';
 import { scratchFolder } from '../../../support/tools.ts';
 import { exampleText, run } from './support.ts';
 
@@ -131,7 +131,7 @@ it('answers any damaged example with a result or a message of its own', () => {
   ];
   const pieces = [...new Set(examples.join(' ').split(/\b/))];
   const outcomes = { ran: 0, refused: 0 };
-  for (let trial = 0; trial < 600; trial++) {
+  for (let trial = 0; trial < 600 * FUZZ_SCALE; trial++) {
     const words = random.pick(examples).split(/\b/);
     for (let edits = random.below(2); edits >= 0; edits--)
       words.splice(random.below(words.length), random.below(2), random.pick(random.below(2) ? odd : pieces));
