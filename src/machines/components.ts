@@ -33,9 +33,6 @@ const NARROWEST_GAP = 0.001;
 export const metastability = (gap: number): number =>
   gap >= CONTEST_WINDOW ? 0 : RESOLUTION_TIME * Math.log(CONTEST_WINDOW / Math.max(gap, NARROWEST_GAP));
 
-export const mutexDelay = (design: MutexDesign, gap: number, load: MutexLoad = 2): number =>
-  grantDelay(design, load) + metastability(gap);
-
 /** Wuu and Vrudhula's flat design, and trees of two-input cells: series-parallel (A) or flat (B). */
 export const cElementStyles = ['flat', 'tree-a', 'tree-b'] as const;
 export type CElementStyle = (typeof cElementStyles)[number];

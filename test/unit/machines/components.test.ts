@@ -5,13 +5,12 @@ import {
   fittedTreeDelay,
   grantDelay,
   metastability,
-  mutexDelay,
 } from '../../../src/machines/components.ts';
 
 describe('a mutex', () => {
   it('grants in 1.03 gate delays if it has one stage, and 1.38 if two', () => {
     expect(grantDelay('arc')).toBeCloseTo(1.025, 6);
-    expect(mutexDelay('sf', Infinity)).toBeCloseTo(1.375, 6);
+    expect(grantDelay('sf')).toBeCloseTo(1.375, 6);
   });
 
   it('is later the closer its requests are, up to a bound', () => {
