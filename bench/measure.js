@@ -13,8 +13,8 @@ export const REPORT_MEMORY = `data:text/javascript,
 // Certificates that Node would load at every start are no part of what we measure.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
-function timeProcess(words) {
-  const [command, ...args] = [...pinning, ...words];
+function timeProcess(words, launcher = pinning) {
+  const [command, ...args] = [...launcher, ...words];
   const started = performance.now();
   const { status, error, output } = spawnSync(command, args, {
     stdio: Array(4).fill('pipe'),
@@ -28,6 +28,9 @@ function timeProcess(words) {
 }
 
 export const timeOther = (...words) => timeProcess(words).seconds;
+
+/** How long a user waits, where Node's compiler and collector have other cores to work on. */
+export const timeUnpinned = (...words) => timeProcess(words, []).seconds;
 
 /** `args` is a size, or any other arguments for the program. */
 export function timeOurs(program, flags, ...args) {

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import times from 'lodash/times.js';
-import { timeOther } from './measure.js';
+import { timeOther, timeUnpinned } from './measure.js';
 
 const MOST_SECONDS = { ptd: 5, guided: 30 };
 const MOST_GROWTH = 12;
@@ -45,17 +45,8 @@ function measureIn(folder) {
     return output;
   };
   const assemble = (name, ...size) => compile(name, madeUpProgram(...size), '-nostdlib');
-  const secondsFor = (file, scheduler) =>
-    timeOther(
-      process.execPath,
-      'dist/unclocked.js',
-      'schedule',
-      file,
-      '-s',
-      scheduler,
-      '-o',
-      join(folder, 'out'),
-    );
+  const secondsFor = (file, scheduler, time = timeOther) =>
+    time(process.execPath, 'dist/unclocked.js', 'schedule', file, '-s', scheduler, '-o', join(folder, 'out'));
   const report = (what, value, unit, limit) => {
     console.log(`${what}: ${value.toFixed(1)} ${unit}, limit ${limit}${value < limit ? '' : ' (missed)'}`);
     return value < limit;
@@ -68,7 +59,12 @@ function measureIn(folder) {
   const huge = assemble('huge.s', 1, HUGE_BLOCK.length);
   return [
     ...Object.entries(MOST_SECONDS).flatMap(([name, limit]) => [
-      report(`${name} on static glibc`, secondsFor(glibc, name), 's', limit),
+      report(
+        `${name} on static glibc`,
+        secondsFor(glibc, name, timeUnpinned),
+        `s on all cores (${secondsFor(glibc, name).toFixed(1)} s on one)`,
+        limit,
+      ),
       report(
         `${name} on ten times the code`,
         secondsFor(large, name) / secondsFor(small, name),
