@@ -9,7 +9,8 @@ export const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 /** Whoever was reading has gone, so there is nobody to tell. */
 export class ClosedPipe extends Error {}
 
-const RETRY_MS = 2;
+/** After a signal, another thread needs time to break in before we block again. Breaking in ends the pause. */
+const RETRY_MS: Record<string, number | undefined> = { EAGAIN: 2, EINTR: 500 };
 
 export function patiently(transfer: () => number, what: string): number {
   for (;;) {
@@ -19,9 +20,9 @@ export function patiently(transfer: () => number, what: string): number {
       const code = errorCode(error);
       if (code === 'EPIPE') throw new ClosedPipe();
       if (code === 'EOF') return 0;
-      if (code !== 'EAGAIN' && code !== 'EINTR')
-        throw new UserError(`cannot ${what}: ${describeError(error)}`);
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+      const pause = RETRY_MS[code ?? ''];
+      if (pause === undefined) throw new UserError(`cannot ${what}: ${describeError(error)}`);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
     }
   }
 }

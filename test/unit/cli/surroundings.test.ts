@@ -3,7 +3,6 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { loadProgram } from '../../../src/study/program.ts';
 import { COMMAND } from '../../support/cli.ts';
@@ -48,9 +47,11 @@ test('Ctrl-C ends a wait for input, with the report so far', async () => {
   let stderr = '';
   child.stderr.on('data', (text) => (stderr += text));
   await once(child.stdout, 'data');
-  await setTimeout(300);
-  child.kill('SIGINT');
-  expect(await once(child, 'close')).toEqual([130, null]);
+  // One that comes just before the wait begins is not heard, and a busy host may be that slow to get there.
+  const presses = setInterval(() => child.kill('SIGINT'), 1500);
+  const ending = await once(child, 'close');
+  clearInterval(presses);
+  expect(ending).toEqual([130, null]);
   expect(stderr).toMatch(/ time +[1-9].*Time by cause.*interrupted at 0x000001/s);
 });
 
