@@ -4,12 +4,11 @@ import round from 'lodash/round.js';
 import { counterflowModel } from '../../machines/counterflow/design.ts';
 import type { Parameters } from '../../machines/counterflow/parameters.ts';
 import type { Watcher } from '../../machines/counterflow/pipeline.ts';
-import { machineWith, type Machine } from '../machine.ts';
+import type { Machine } from '../machine.ts';
 import { loadProgram } from '../program.ts';
 import type { RunResult } from '../result.ts';
-import { runPoint } from '../run.ts';
-import { NO_SCHEDULER } from '../schedule.ts';
 import type { Claim } from './claim.ts';
+import { runOn } from './program-runs.ts';
 
 /** The same machine, telling `watcher` what happens to each word. Run it with the direct runner. */
 export const watched = (machine: Machine, watcher: Watcher): Machine => ({
@@ -21,12 +20,8 @@ export const watched = (machine: Machine, watcher: Watcher): Machine => ({
 export const KERNELS = ['intmm', 'livermore', 'crc'];
 
 export async function runKernels(name: string, changes: Record<string, unknown> = {}): Promise<RunResult[]> {
-  const [machine, scheduler] = [await machineWith(name, changes), { name: NO_SCHEDULER, options: {} }];
   const results: RunResult[] = [];
-  for (const kernel of KERNELS)
-    results.push(
-      await runPoint({ program: loadProgram(kernel), machine, scheduler }, { args: [], seeds: [1] }),
-    );
+  for (const kernel of KERNELS) results.push(await runOn(loadProgram(kernel), name, changes, Infinity));
   return results;
 }
 

@@ -3,14 +3,12 @@ import round from 'lodash/round.js';
 import sortBy from 'lodash/sortBy.js';
 import { keyring } from '../../machines/keyring/presets.ts';
 import { UserError } from '../../support/errors.ts';
-import { machineWith } from '../machine.ts';
 import type { Program } from '../program.ts';
 import type { RunResult } from '../result.ts';
-import { runPoint } from '../run.ts';
-import { NO_SCHEDULER } from '../schedule.ts';
 import type { Claim, OutsidePrograms, Paper } from './claim.ts';
 import { independent, operation, steadyInterval, timeExample, timeOf } from './examples.ts';
 import { equal, figureClaim, notReproducible, within, withinPercent } from './figures.ts';
+import { runOn } from './program-runs.ts';
 
 const STAGES = 6;
 const EQUAL_HOPS = { hop: 1 };
@@ -80,12 +78,7 @@ const ringClaims: Claim[] = [
 
 const runsOf = memoize((program: Program) =>
   memoize(async (preset: string): Promise<RunResult> => {
-    const point = {
-      program,
-      machine: await machineWith(`keyring:${preset}`),
-      scheduler: { name: NO_SCHEDULER, options: {} },
-    };
-    const run = await runPoint(point, { args: [], seeds: [1] });
+    const run = await runOn(program, `keyring:${preset}`, {}, Infinity);
     if (run.error) throw new UserError(`${program.name}: ${run.error}`);
     return run;
   }),

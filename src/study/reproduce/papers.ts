@@ -24,5 +24,4 @@ export const papers: Readonly<Record<string, () => Promise<{ readonly paper: Pap
   sutherland: () => import('./sutherland.ts'),
   trudeau: () => import('./trudeau.ts'),
   wuu: () => import('./wuu.ts'),
-  // One line for each paper.
 };

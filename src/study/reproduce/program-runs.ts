@@ -14,10 +14,8 @@ export async function runOn(
   program: Program,
   name: string,
   changes: Record<string, unknown> = {},
+  maxInstructions = MOST_INSTRUCTIONS,
 ): Promise<RunResult> {
   const [machine, scheduler] = [await machineWith(name, changes), { name: NO_SCHEDULER, options: {} }];
-  return runPoint(
-    { program, machine, scheduler },
-    { args: [], seeds: [1], maxInstructions: MOST_INSTRUCTIONS },
-  );
+  return runPoint({ program, machine, scheduler }, { args: [], seeds: [1], maxInstructions });
 }
