@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { isas } from '../../isa/index.ts';
+import { isas, type IsaName } from '../../isa/index.ts';
 import catalogue from '../../programs/catalogue.json' with { type: 'json' };
 import { readExecutable, type Executable } from '../elf/executable.ts';
 import { imageAsElf, type ImageOptions } from '../elf/raw-image.ts';
@@ -33,16 +33,20 @@ export interface Program {
   readonly executable: Executable;
 }
 
+export function isaNamed(given: string): IsaName {
+  const names = Object.keys(isas) as IsaName[];
+  const name = matchName(given, names);
+  if (!name) throw new UserError(`unknown ISA ${given}: ${suggest(given, names)}`);
+  return name;
+}
+
 function locate(name: string, path: string): Pick<Program, 'path' | 'ownName'> {
   const isFile = existsSync(path) && !statSync(path).isDirectory();
   const [stem, suffix = DEFAULT_ISA] = name.split('@');
   const names = bundledPrograms.map((program) => program.name);
   const bundled = matchName(stem, names);
-  if (!isFile && bundled) {
-    const isa = matchName(suffix, Object.keys(isas));
-    if (!isa) throw new UserError(`unknown ISA ${suffix}: ${suggest(suffix, Object.keys(isas))}`);
-    return { path: packageFile(`programs/bin/${bundled}.${isa}.elf`), ownName: bundled };
-  }
+  if (!isFile && bundled)
+    return { path: packageFile(`programs/bin/${bundled}.${isaNamed(suffix)}.elf`), ownName: bundled };
   if (existsSync(path) || /[./\\]/.test(name)) return { path, ownName: basename(name) };
   throw new UserError(`${name} is neither a file nor a bundled program: ${suggest(stem, names)}`);
 }

@@ -1,9 +1,8 @@
 /** One build from start to finish, as the command and the library ask for it. */
-import { isas, type IsaName } from '../../../isa/index.ts';
 import { UserError } from '../../support/errors.ts';
 import { EXECUTABLE, writeWhole } from '../../support/files.ts';
-import { matchName, suggest } from '../../support/names.ts';
 import type { Machine } from '../machine.ts';
+import { isaNamed } from '../program.ts';
 import { NO_SCHEDULER, type SchedulerChoice } from '../schedule.ts';
 import { Compilation } from './compilation.ts';
 import { buildUnscheduled, chooseMethod, type Summary } from './index.ts';
@@ -21,13 +20,6 @@ export interface BuildRequest {
   /** One that ends in `.s` asks for the assembly. */
   readonly output?: string;
   readonly onWarnings?: (diagnostics: string) => void;
-}
-
-function isaNamed(given: string): IsaName {
-  const names = Object.keys(isas) as IsaName[];
-  const name = matchName(given, names);
-  if (!name) throw new UserError(`unknown ISA ${given}: ${suggest(given, names)}`);
-  return name;
 }
 
 export async function buildProgram(
