@@ -65,6 +65,9 @@ export interface Transfer {
   readonly delaySlot?: 'always' | 'ifTaken';
 }
 
+/** In bytes. Only a line of assembly that stands for several is longer. */
+export const LONGEST_INSTRUCTION = 4;
+
 export interface Instruction {
   readonly address: number;
   /** In bytes. */

@@ -1,6 +1,7 @@
 /** Works out from a recorded run how much each block matters, and what runs around it. */
 import sortBy from 'lodash/sortBy.js';
 import sumBy from 'lodash/sumBy.js';
+import { LONGEST_INSTRUCTION } from '../../isa/instruction.ts';
 import { ALONE, CONTEXT, executedIn, type Executed, type Scene } from '../../scheduler/cost.ts';
 import type { Step } from '../engine/trace.ts';
 import type { Block } from './blocks.ts';
@@ -58,13 +59,20 @@ export class Profile {
   /** Each block that ran, with its share of the instructions. */
   readonly weights = new Map<Block, number>();
   private readonly blockAt = new Map<number, Block>();
+  /** The addresses inside lines of assembly that stand for several instructions, which a run shows one by one. */
+  private readonly insideLines = new Set<number>();
   private readonly passages = new Map<Block, { passage: Passage; share: number }[]>();
 
   constructor(
     private readonly recording: Recording,
     blocks: readonly Block[],
   ) {
-    for (const block of blocks) for (const { address } of block) this.blockAt.set(address, block);
+    for (const block of blocks) {
+      for (const { address, size } of block) {
+        this.blockAt.set(address, block);
+        if (size > LONGEST_INSTRUCTION) for (let at = 1; at < size; at++) this.insideLines.add(address + at);
+      }
+    }
     const { trace, step, instructions } = recording;
     const timesRun = new Float64Array(1 + trace.reduce((most, id) => Math.max(most, id), 0));
     for (const id of trace) timesRun[id]++;
@@ -151,14 +159,16 @@ export class Profile {
     let own = 0;
     for (let at = reach(-1), last = reach(1); at <= last; at++) {
       for (const { instruction, taken, skipped } of step(trace[at])) {
-        const { address } = instruction;
+        const { address, size } = instruction;
         const home = this.blockAt.get(address) ?? [instruction];
         if (address === block[0].address && at === position) own = visits.length;
-        if (home[0].address === address || visits.at(-1)?.block !== home) {
-          visits.push({ block: home, taken: false, skipped: new Set() });
-        }
+        const goesOn = this.insideLines.has(address)
+          ? visits.length > 0
+          : home[0].address !== address && visits.at(-1)?.block === home;
+        if (!goesOn) visits.push({ block: home, taken: false, skipped: new Set() });
         const visit = visits[visits.length - 1];
-        visit.taken ||= taken;
+        // A far branch is taken when the jump at its end is, not the opposite branch before that.
+        if (!this.insideLines.has(address + size)) visit.taken ||= taken;
         if (skipped) visit.skipped.add(address);
       }
     }

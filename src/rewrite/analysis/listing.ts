@@ -1,6 +1,4 @@
-import type { Instruction } from '../../../isa/instruction.ts';
-
-const LONGEST_INSTRUCTION = 4;
+import { LONGEST_INSTRUCTION, type Instruction } from '../../../isa/instruction.ts';
 
 /** Some instructions of a program, by address. */
 export class Listing extends Map<number, Instruction> {

@@ -1,10 +1,8 @@
 /** Gives regions the counts of a recorded run. */
-import type { Instruction } from '../../../isa/instruction.ts';
+import { LONGEST_INSTRUCTION, type Instruction } from '../../../isa/instruction.ts';
 import { Flow, instructionsOf, type Block } from '../../../scheduler/global/flow.ts';
 import type { RunTotals } from '../../../scheduler/global/index.ts';
 import type { Recording } from '../scenes.ts';
-
-const LONGEST_INSTRUCTION = 4;
 
 export class Counts implements RunTotals {
   readonly instructions: number = 0;

@@ -1,6 +1,7 @@
 import sumBy from 'lodash/sumBy.js';
 import { expect, test } from 'vitest';
 import type { Path } from '../../../scheduler/cost.ts';
+import { fuse } from '../../../src/rewrite/assembly/fuse.ts';
 import { findBlocks } from '../../../src/rewrite/blocks.ts';
 import { Profile } from '../../../src/rewrite/scenes.ts';
 import { rehearse } from '../../../src/study/rehearsal.ts';
@@ -23,6 +24,20 @@ test('a loop is seen against itself on most turns, and between its entry and its
       [7 / 8, true, true, [], []],
     ],
   );
+});
+
+test.each([
+  [1, false, [3, 4, 5, 6]],
+  [0, true, [5, 6]],
+])('a far branch on %i is one line of its block, and taken is %s', (value, taken, after) => {
+  const far = [bne(a0, zero, 8), jal(zero, 12)];
+  const code = [addi(a0, zero, value), ...far, addi(a1, a1, 1), addi(a2, a2, 1), ...exit];
+  const executable = buildExecutable({ code });
+  const [first, branch, jump, ...rest] = findBlocks(executable).blocks.flat();
+  const blocks = [[first, fuse([branch, jump])!], ...rest.map((it) => [it])];
+  const profile = new Profile(rehearse(executable, ['test'], { limit: 1000 }), blocks);
+  const [scene] = profile.scenesOf(blocks[0], (block) => block);
+  expect([scene.taken, numbers(scene.after)]).toEqual([taken, after]);
 });
 
 test('the profile of a program that never ends is bounded', () => {
