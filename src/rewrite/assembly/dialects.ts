@@ -12,6 +12,8 @@ export interface Dialect {
   readonly otherEncoding?: RegExp;
   /** Makes the assembler use the widest encodings, whose fields can hold any register. */
   readonly widestEncodings?: string;
+  /** The linker deletes and shortens instructions, unless it is told not to. */
+  readonly isRelaxed?: boolean;
   /** An unconditional jump, as source and as bits, with its delay slot. */
   jumpTo(label: string): string;
   readonly jumpWords: readonly number[];
@@ -42,6 +44,7 @@ const riscvRegisters = new Map([
 const riscv: Dialect = {
   comment: /#.*/,
   widestEncodings: '.option norvc',
+  isRelaxed: true,
   jumpTo: (label) => `\tj\t${label}`,
   jumpWords: [0x0000_006f],
   registerNamed: (word) => riscvRegisters.get(word),

@@ -6,6 +6,7 @@ import { readExecutable, type Executable } from '../../elf/executable.ts';
 import { dialects } from '../../rewrite/assembly/dialects.ts';
 import { readListing, type Listing } from '../../rewrite/assembly/listing.ts';
 import { marked, meaningsIn } from '../../rewrite/assembly/probe.ts';
+import { relaxationsIn, type Relaxation } from '../../rewrite/assembly/relaxation.ts';
 import { spellableIsa } from '../../rewrite/assembly/schedule.ts';
 import { splitStatements } from '../../rewrite/assembly/statements.ts';
 import { UserError } from '../../support/errors.ts';
@@ -22,10 +23,13 @@ export interface Reading {
   readonly isa: Isa;
   /** If not, it lacks something, and serves only to show what the lines mean. */
   readonly isRunnable: boolean;
+  /** What the real link will make of the lines, as far as that can be foreseen. */
+  relaxations(): readonly Relaxation[];
 }
 
+const KEEP_SECTIONS = '-Wl,--no-gc-sections';
 /** Every line must be there, just as it was assembled. */
-const PROBE_FLAGS = ['-Wl,--no-gc-sections,--no-relax'];
+const PROBE_FLAGS = [KEEP_SECTIONS, '-Wl,--no-relax'];
 const INCOMPLETE_FLAGS = ['-Wl,--unresolved-symbols=ignore-all,--allow-multiple-definition'];
 
 function attempt<Result>(step: () => Result): Result | undefined {
@@ -102,7 +106,13 @@ export class Compilation {
         dialect,
       );
     });
-    return { listings, probe, isa: spellableIsa(listings), isRunnable: runnable !== undefined };
+    const relaxations = once(() => {
+      const bytes = dialect.isRelaxed && attempt(() => quiet.link(inputs, [KEEP_SECTIONS]));
+      if (!bytes) return [];
+      const relaxed = this.checked(bytes);
+      return listings.flatMap((it, file) => relaxationsIn(it, meaningsIn(relaxed, files[file], file)));
+    });
+    return { listings, probe, isa: spellableIsa(listings), isRunnable: runnable !== undefined, relaxations };
   });
 
   private withTheRest(objects: readonly LinkInput[]): LinkInput[] {

@@ -4,6 +4,7 @@ import { instructionsOf, type Flow } from '../../../scheduler/global/flow.ts';
 import { globalOptions, guidedGlobalOptions } from '../../../scheduler/global/options.ts';
 import { isRegion, type Listing } from '../../rewrite/assembly/listing.ts';
 import type { Region } from '../../rewrite/assembly/region.ts';
+import { costAsLinked } from '../../rewrite/assembly/relaxation.ts';
 import { scheduleListings } from '../../rewrite/assembly/schedule.ts';
 import { writeListing, type Schedule } from '../../rewrite/assembly/write.ts';
 import type { ProfileSummary } from '../../rewrite/index.ts';
@@ -133,12 +134,13 @@ export async function buildsOf(
   method: Chosen,
   machine: Machine,
 ): Promise<Record<Scope, () => Built>> {
-  const { listings, probe, isa, isRunnable } = compilation.read();
+  const { listings, probe, isa, isRunnable, relaxations } = compilation.read();
   const options = isRunnable ? method.options : { ...method.options, profileLimit: 0 };
-  const { recording, ...aim } = await aimAt(machine, probe, PROFILED_NAME, options);
+  const { recording, target, cost: asWritten } = await aimAt(machine, probe, PROFILED_NAME, options);
+  const cost = method.scheduler.isGuided ? costAsLinked(asWritten, relaxations()) : asWritten;
   const schedules = scheduleListings(
     listings,
-    { ...method, ...aim, rules: rulesFor(method, { ...probe, isa }) },
+    { ...method, target, cost, rules: rulesFor(method, { ...probe, isa }) },
     recording,
   );
   const profiled = recording && { instructions: recording.instructions, ending: recording.ending };

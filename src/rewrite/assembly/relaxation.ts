@@ -1,0 +1,74 @@
+/**
+ * A linker that relaxes deletes lines and shortens others: the upper half of an address near the global pointer
+ * goes, and a near call becomes one jump. An order must be right either way, but is best timed as it will run.
+ */
+import isEqual from 'lodash/isEqual.js';
+import type { Instruction } from '../../../isa/instruction.ts';
+import type { Cost, Executed, Path } from '../../../scheduler/cost.ts';
+import { fuse } from './fuse.ts';
+import type { Listing } from './listing.ts';
+import type { Meaning } from './probe.ts';
+import type { Statement } from './statements.ts';
+
+export interface Relaxation {
+  readonly written: Instruction;
+  /** Absent if the line is deleted. */
+  readonly linked?: Instruction;
+}
+
+const workOf = ({ operations }: Instruction): unknown =>
+  operations.map(({ kind, reads, writes }) => [kind, reads, writes]);
+
+/** The lines of a listing that do other work in a relaxed link, where they have these meanings. */
+export function relaxationsIn({ lines }: Listing, meanings: ReadonlyMap<Statement, Meaning>): Relaxation[] {
+  return [...lines.values()].flatMap(({ statement, instruction: written }): Relaxation[] => {
+    const meaning = meanings.get(statement);
+    if (!meaning) return [{ written }];
+    const linked = fuse(meaning.instructions);
+    return linked && !isEqual(workOf(linked), workOf(written)) ? [{ written, linked }] : [];
+  });
+}
+
+/** `scheduled` is the written line, perhaps with other registers. Those carry over to what is left of it. */
+function relaxedForm(scheduled: Instruction, { written, linked }: Relaxation): Instruction | undefined {
+  if (!linked) return undefined;
+  const renamed = (role: 'reads' | 'writes', registers: readonly number[]): number[] =>
+    registers.map((register) => scheduled[role][written[role].indexOf(register)] ?? register);
+  return {
+    ...linked,
+    address: scheduled.address,
+    reads: renamed('reads', linked.reads),
+    writes: renamed('writes', linked.writes),
+    operations: linked.operations.map((operation) => ({
+      ...operation,
+      reads: renamed('reads', operation.reads),
+      writes: renamed('writes', operation.writes),
+    })),
+  };
+}
+
+/** The stepper still takes lines as they are written, since heuristics measure made-up instructions with it. */
+export function costAsLinked(cost: Cost, relaxations: readonly Relaxation[]): Cost {
+  if (relaxations.length === 0) return cost;
+  const byAddress = new Map(relaxations.map((it) => [it.written.address, it]));
+  const forms = new Map<Instruction, Instruction | undefined>();
+  function asRun(executed: Executed): Executed | undefined {
+    const scheduled = executed.instruction;
+    const relaxation = byAddress.get(scheduled.address);
+    if (!relaxation) return executed;
+    if (!forms.has(scheduled)) forms.set(scheduled, relaxedForm(scheduled, relaxation));
+    const instruction = forms.get(scheduled);
+    return instruction && { ...executed, instruction };
+  }
+  const linked = (path: Path): Path => path.map(asRun).filter((it) => it !== undefined);
+  return {
+    price: cost.price,
+    time: (path) => cost.time(linked(path)),
+    turn: (loop) => cost.turn(linked(loop)),
+    intervals(path) {
+      const intervals = cost.intervals(linked(path));
+      return path.map((executed) => (asRun(executed) ? intervals.shift()! : 0));
+    },
+    stepper: cost.stepper,
+  };
+}
