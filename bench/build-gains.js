@@ -3,9 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import minBy from 'lodash/minBy.js';
+import { HEURISTICS, MOST_LOSS } from './rivals.js';
 
 const [isa = 'rv32', machine = 'micronet'] = process.argv.slice(2);
-const HEURISTICS = ['list', 'balanced', 'rebello', 'ptd'];
 /** The profile is of one round, and the measurement of three. */
 const PROFILE = '--scheduler-set profileArgs=1';
 const builds = {
@@ -32,6 +33,7 @@ const percent = (share) => (100 * share).toFixed(1);
 const folder = mkdtempSync(join(tmpdir(), 'unclocked-'));
 const columns = [...HEURISTICS, ...Object.keys(builds)];
 const rows = [];
+const margins = [];
 let widest = 0;
 printRow(['Program', ...columns.map((name) => `\`${name}\``)]);
 printRow(['---', ...columns.map(() => '---:')]);
@@ -49,6 +51,10 @@ try {
       (before.mean / mean) * Math.hypot(ci95 / mean, before.ci95 / before.mean);
     widest = Math.max(widest, ...after.map(intervalOf));
     rows.push(after.map(({ mean }) => before.mean / mean - 1));
+    const rival = Math.min(...[before, ...after.slice(0, HEURISTICS.length)].map(({ mean }) => mean));
+    for (const column of columns.filter((it) => it.startsWith('guided'))) {
+      margins.push({ name, column, margin: rival / after[columns.indexOf(column)].mean - 1 });
+    }
     printRow([`\`${name}\``, ...rows.at(-1).map(percent)]);
   }
 } finally {
@@ -57,3 +63,9 @@ try {
 const meanOf = (at) => rows.reduce((product, row) => product * (1 + row[at]), 1) ** (1 / rows.length) - 1;
 printRow(['Geometric mean', ...columns.map((_, at) => percent(meanOf(at)))]);
 console.log(`\nNo 95% interval is wider than ±${(100 * widest).toFixed(2)} points.`);
+const { name, column, margin } = minBy(margins, 'margin');
+const holds = margin >= -MOST_LOSS;
+console.log(
+  `At worst, ${column} gains ${(100 * margin).toFixed(2)}% over the best rival, on ${name}${holds ? '' : ' (missed)'}.`,
+);
+process.exitCode = holds ? 0 : 1;

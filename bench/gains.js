@@ -3,14 +3,14 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import maxBy from 'lodash/maxBy.js';
 import minBy from 'lodash/minBy.js';
+import { HEURISTICS, MOST_LOSS } from './rivals.js';
 
 const FAMILIES = ['micronet', 'counterflow', 'keyring', 'strip', 'rotary', 'pipeline', 'fleet'];
-const HEURISTICS = ['list', 'balanced', 'rebello', 'ptd'];
 const SCHEDULERS = [...HEURISTICS, 'guided'];
 /** `guided` is measured on another run than the one that it profiled. */
 const [PROFILED_SIZE, MEASURED_SIZE] = ['1', '3'];
-/** What `guided` must do: beat the best heuristic's gain by this factor on the micronet, and never lose more. */
-const [LEAST_LEAD, MOST_LOSS] = [1.35, 0.005];
+/** On the micronet, `guided` must beat the best heuristic's gain by this factor. */
+const LEAST_LEAD = 1.35;
 
 const programs = JSON.parse(readFileSync('programs/catalogue.json', 'utf8')).map(({ name }) => name);
 const percent = (share) => (100 * share).toFixed(2).replace(/^-(0\.00)$/, '$1');
