@@ -42,7 +42,18 @@ export function countUses(roots: readonly Expression[]): Map<Expression, number>
   return uses;
 }
 
-export const nodesOf = (roots: readonly Expression[]): Expression[] => [...countUses(roots).keys()];
+/** An instruction has few nodes, so searching a list is quicker than keeping a set. */
+function addNodes(roots: readonly Expression[], nodes: Expression[]): Expression[] {
+  for (const root of roots) {
+    if (nodes.includes(root)) continue;
+    if ('operands' in root) addNodes(root.operands, nodes);
+    nodes.push(root);
+  }
+  return nodes;
+}
+
+/** Each once, after its operands. */
+export const nodesOf = (roots: readonly Expression[]): Expression[] => addNodes(roots, []);
 
 export const registersIn = (roots: readonly Expression[]): Register[] =>
   nodesOf(roots).filter((node) => node.kind === 'register');
@@ -62,13 +73,20 @@ export interface Access {
   readonly isStore: boolean;
 }
 
+const NO_ACCESSES: readonly Access[] = [];
+
 /** Loads first, then stores, each in the order written. */
-export function accessesOf(effects: readonly Effect[]): Access[] {
-  const loads = nodesOf(rootsOf({ effects })).filter((node) => node.kind === 'load');
-  const stores = effects.filter((effect) => effect.kind === 'store');
-  return loads
-    .map(({ operands, bytes }) => ({ address: operands[0], bytes, isStore: false }))
-    .concat(stores.map(({ address, bytes }) => ({ address, bytes, isStore: true })));
+export function accessesOf(effects: readonly Effect[]): readonly Access[] {
+  let accesses = NO_ACCESSES;
+  for (const node of nodesOf(rootsOf({ guard: undefined, effects }))) {
+    if (node.kind === 'load')
+      accesses = accesses.concat({ address: node.operands[0], bytes: node.bytes, isStore: false });
+  }
+  for (const effect of effects) {
+    if (effect.kind === 'store')
+      accesses = accesses.concat({ address: effect.address, bytes: effect.bytes, isStore: true });
+  }
+  return accesses;
 }
 
 /** The address that an expression always has, if it is a constant that fits in 32 bits. */

@@ -75,8 +75,19 @@ class WatchedPlace implements Place {
   }
 }
 
+/** With every field written out. A spread would give objects many hidden classes, which slows all their readers. */
+type Spelt<Fields> = Fields & Record<keyof Fields, unknown>;
+
+/** A program's instructions have few lists of registers between them, so each is made once. */
+interface SharedList {
+  readonly indices: readonly number[];
+  /** By the index that is added to it. */
+  readonly longer: SharedList[];
+}
+
 export class Table {
   private readonly buckets = new Map<number, Row[]>();
+  private readonly emptyList: SharedList = { indices: [], longer: [] };
 
   /** Rows are tried in order. `opcodeMask` picks the bits that narrow the search most. */
   constructor(
@@ -90,9 +101,9 @@ export class Table {
     const place = new WatchedPlace(address);
     const known = row?.meaning(word, place);
     const meaning = known ?? illegal(word >>> 0, size);
-    const { text, guard, effects, parts, role, delaySlot, isBarrier, clobbers, accesses, ...only } = meaning;
+    const { text, guard, effects, parts, clobbers } = meaning;
     const jump = effects.find((effect) => effect.kind === 'jump');
-    const whole = this.operation(only, effects, guard);
+    const whole = this.operation(meaning, guard);
     return {
       address,
       size,
@@ -104,16 +115,16 @@ export class Table {
       effects,
       reads: whole.reads,
       writes: clobbers ? [...whole.writes, ...this.visible(clobbers)] : whole.writes,
-      guardReads: guard ? this.visible(registersIn([guard])) : [],
-      accesses: accesses ?? accessesOf(effects),
-      operations: parts?.map(({ effects: share, ...part }) => this.operation(part, share, guard)) ?? [whole],
+      guardReads: guard ? this.visible(registersIn([guard])) : this.emptyList.indices,
+      accesses: meaning.accesses ?? accessesOf(effects),
+      operations: parts?.map((part) => this.operation(part, guard)) ?? [whole],
       transfer: jump && {
         target: fixedAddress(jump.target),
         isConditional: Boolean(guard ?? jump.condition),
-        role,
-        delaySlot,
+        role: meaning.role,
+        delaySlot: meaning.delaySlot,
       },
-      isBarrier: isBarrier ?? (only.kind === 'fence' || effects.some(leavesTheProgram)),
+      isBarrier: meaning.isBarrier ?? (meaning.kind === 'fence' || effects.some(leavesTheProgram)),
     };
   }
 
@@ -127,26 +138,54 @@ export class Table {
     return bucket.find((row) => (word & row.mask) === row.match);
   }
 
-  private operation(part: Omit<Part, 'effects'>, effects: readonly Effect[], guard?: Expression): Operation {
+  private operation(part: Part, guard?: Expression): Spelt<Operation> {
+    const { effects } = part;
     const written = registersWrittenBy(effects);
     const read = registersIn(rootsOf({ guard, effects }));
-    // An object that begins with a spread and then grows gets a hidden class of its own, which slows every reader.
     return {
-      reads: this.visible([...read, ...partialWrites(written)]),
+      kind: simplestKind(part),
+      reads: this.visible(written.some(({ partOf }) => partOf) ? read.concat(partialWrites(written)) : read),
       writes: this.visible(written),
-      ...part,
-      kind: simplestKind(part, effects),
+      accumulates: part.accumulates,
+      highWord: part.highWord,
+      shiftedOperand: part.shiftedOperand,
+      updatesBase: part.updatesBase,
+      comparesRegisters: part.comparesRegisters,
+      comparesMagnitude: part.comparesMagnitude,
+      targetLoaded: part.targetLoaded,
+      adderInputs: part.adderInputs,
     };
   }
 
-  private visible(registers: readonly Register[]): number[] {
-    // A filtered array keeps room to grow, which a whole decoded program would pay for.
-    return registers
-      .map(wholeIndex)
-      .filter((index, at, all) => index < this.visibleRegisters && all.indexOf(index) === at)
-      .slice();
+  private visible(registers: readonly Register[]): readonly number[] {
+    let list = this.emptyList;
+    for (const register of registers) {
+      const index = wholeIndex(register);
+      if (index >= this.visibleRegisters || list.indices.includes(index)) continue;
+      list = list.longer[index] ??= { indices: [...list.indices, index], longer: [] };
+    }
+    return list.indices;
   }
 }
+
+/** For an instruction whose meaning does not depend on its address. */
+export const movedTo = (address: number, it: Instruction): Spelt<Instruction> => ({
+  address,
+  size: it.size,
+  word: it.word,
+  name: it.name,
+  readsPc: it.readsPc,
+  text: it.text,
+  guard: it.guard,
+  effects: it.effects,
+  reads: it.reads,
+  writes: it.writes,
+  guardReads: it.guardReads,
+  accesses: it.accesses,
+  operations: it.operations,
+  transfer: it.transfer,
+  isBarrier: it.isBarrier,
+});
 
 /** The name of an instruction that no row decodes. */
 export const ILLEGAL = 'illegal';
@@ -166,7 +205,8 @@ const leavesTheProgram = (effect: Effect): boolean => effect.kind === 'system' |
 const aluKinds = new Set<OperationKind>(['move', 'logic', 'shift', 'add']);
 
 /** ISAs spell a move or a no-op as an add, an OR or a shift. Machines should see one thing. */
-function simplestKind(part: Omit<Part, 'effects'>, effects: readonly Effect[]): OperationKind {
+function simplestKind(part: Part): OperationKind {
+  const { effects } = part;
   if (!aluKinds.has(part.kind) || part.updatesBase || effects.length !== 1) return part.kind;
   const [effect] = effects;
   if (effect.kind === 'discard') return 'nop';

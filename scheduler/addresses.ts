@@ -29,6 +29,9 @@ export interface MemoryUse {
 
 const NO_TERMS: Sum['terms'] = new Map();
 
+/** By number. Sums never change, so all blocks share these. */
+const unknowns: Sum[] = [];
+
 const fixed = (constant: number): Sum => ({ constant, terms: NO_TERMS });
 
 function plusMultiple(left: Sum, right: Sum, factor: number): Sum {
@@ -61,7 +64,8 @@ export function mayOverlap(first: Location, second: Location): boolean {
 
 /** The registers' values at one point of a block. */
 class Sums {
-  private readonly registers = new Map<number, Sum>();
+  /** By index. */
+  private registers: (Sum | undefined)[] = [];
   private unknowns = 0;
   private stackBase = 0;
 
@@ -75,25 +79,32 @@ class Sums {
       return { address, bytes, isStore, isOnStack: address.terms.get(this.stackBase) === 1 };
     });
     const oldStack = this.of(this.stackPointer);
-    const sets = effects.filter((effect) => effect.kind === 'set');
-    sets
-      .map(({ value }) => (guard ? this.unknown() : this.of(value)))
-      .forEach((sum, at) => this.registers.set(sets[at].register.index, sum));
+    const results: { index: number; sum: Sum }[] = [];
+    for (const effect of effects) {
+      if (effect.kind === 'set')
+        results.push({ index: effect.register.index, sum: guard ? this.unknown() : this.of(effect.value) });
+    }
+    let setsStack = false;
+    for (const { index, sum } of results) {
+      this.registers[index] = sum;
+      setsStack ||= index === this.stackPointer.index;
+    }
     // A system call writes registers that its effects do not name.
     if (isBarrier) this.forget();
-    if (!sets.some(({ register }) => register.index === this.stackPointer.index)) return { locations };
+    if (!setsStack) return { locations, stackChange: undefined };
     const change = distance(oldStack, this.of(this.stackPointer));
     return { locations, stackChange: change === undefined ? 'unknown' : change < 0 ? 'grows' : 'shrinks' };
   }
 
   private forget(): void {
-    this.registers.clear();
+    this.registers = [];
     this.stackBase = this.unknowns;
-    this.registers.set(this.stackPointer.index, this.unknown());
+    this.registers[this.stackPointer.index] = this.unknown();
   }
 
   private unknown(): Sum {
-    return { constant: 0, terms: new Map<number, number>().set(this.unknowns++, 1) };
+    const number = this.unknowns++;
+    return (unknowns[number] ??= { constant: 0, terms: new Map([[number, 1]]) });
   }
 
   private of(expression: Expression): Sum {
@@ -101,9 +112,7 @@ class Sums {
     if (expression.kind === 'constant') return fixed(Number(coerce('i32', expression.value)));
     if (expression.kind === 'apply') return this.applied(expression) ?? this.unknown();
     if (expression.kind !== 'register') return this.unknown();
-    const sum = this.registers.get(expression.index) ?? this.unknown();
-    this.registers.set(expression.index, sum);
-    return sum;
+    return (this.registers[expression.index] ??= this.unknown());
   }
 
   private applied({ operator, operands, type }: Expression & { kind: 'apply' }): Sum | undefined {

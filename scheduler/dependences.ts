@@ -49,27 +49,25 @@ export const staysPut = (instruction: Instruction, { isa, pinned }: Pick<Rules, 
   pinned?.has(instruction) ||
   overwritesHiddenState(instruction, isa);
 
-function registerEdges(instructions: readonly Instruction[]): Edge[] {
+function registerEdges(instructions: readonly Instruction[], { isa }: Rules): Edge[] {
   const edges: Edge[] = [];
-  const lastWriter = new Map<number, number>();
-  const readersSince = new Map<number, number[]>();
+  const lastWriter = new Array<number | undefined>(isa.visibleRegisters);
+  const readersSince = new Array<number[] | undefined>(isa.visibleRegisters);
   instructions.forEach(({ reads, writes, guard }, to) => {
     // A guarded write may pass the old value on, so it reads its destination.
     for (const register of guard ? new Set([...reads, ...writes]) : reads) {
-      const from = lastWriter.get(register);
+      const from = lastWriter[register];
       if (from !== undefined) edges.push({ from, to, kind: 'true', register });
-      const readers = readersSince.get(register);
-      if (readers) readers.push(to);
-      else readersSince.set(register, [to]);
+      (readersSince[register] ??= []).push(to);
     }
     for (const register of writes) {
-      const writer = lastWriter.get(register);
+      const writer = lastWriter[register];
       if (writer !== undefined) edges.push({ from: writer, to, kind: 'output', register });
-      for (const from of readersSince.get(register) ?? []) {
+      for (const from of readersSince[register] ?? []) {
         if (from !== to) edges.push({ from, to, kind: 'anti', register });
       }
-      lastWriter.set(register, to);
-      readersSince.delete(register);
+      lastWriter[register] = to;
+      readersSince[register] = undefined;
     }
   });
   return edges;
@@ -131,9 +129,13 @@ function barrierEdges(instructions: readonly Instruction[], rules: Rules): Edge[
 
 /** Edges join indices into `instructions`. Any order that respects them computes the same thing. */
 export function dependences(instructions: readonly Instruction[], rules: Rules): Edge[] {
-  const touchesMemory = instructions.some(({ accesses }) => accesses.length > 0);
-  const uses = touchesMemory ? memoryUses(instructions, rules.isa.stackPointer) : [];
-  return registerEdges(instructions).concat(
+  const { stackPointer } = rules.isa;
+  // An edge of either kind joins two such instructions.
+  const involved = instructions.filter(
+    (it) => it.accesses.length > 0 || it.writes.includes(stackPointer.index),
+  );
+  const uses = involved.length > 1 ? memoryUses(instructions, stackPointer) : [];
+  return registerEdges(instructions, rules).concat(
     memoryEdges(uses, rules),
     stackEdges(uses),
     barrierEdges(instructions, rules),

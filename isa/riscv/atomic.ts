@@ -6,7 +6,7 @@ import { list, registerFields, row, x, type Behaviour, type Entry, type Format }
 const orderings = ['', '.rl', '.aq', '.aqrl'];
 
 const typeAtomic: Format = {
-  fields: (word) => ({ ...registerFields(word), imm: bits(word, 26, 25) }),
+  fields: (word) => registerFields(word, bits(word, 26, 25)),
   text: ({ rd, rs1, rs2, imm }) => orderings[imm] + list(x(rd), x(rs2), `(${x(rs1)})`),
 };
 

@@ -32,7 +32,7 @@ const roundingNames = ['rne', 'rtz', 'rdn', 'rup', 'rmm'];
 type Naming = (register: number) => string;
 
 const plain = (...namings: Naming[]): Format => ({
-  fields: (word) => ({ ...registerFields(word), rs3: bits(word, 31, 27), imm: bits(word, 14, 12) }),
+  fields: (word) => ({ ...registerFields(word, bits(word, 14, 12)), rs3: bits(word, 31, 27) }),
   text: ({ rd, rs1, rs2, rs3 }) => list(...namings.map((name, at) => name([rd, rs1, rs2, rs3][at]))),
 });
 

@@ -44,13 +44,14 @@ export function toRow({ name, pattern, format, behaviour, shadows }: Entry, regi
   const meaning = (word: number, place: Place): Meaning | undefined => {
     const given = format.fields(word, registers);
     if (!given) return undefined;
-    const fields = { rd: 0, rs1: 0, rs2: 0, rs3: 0, imm: 0, ...given };
+    const { rd = 0, rs1 = 0, rs2 = 0, rs3 = 0, imm = 0 } = given;
+    const fields = { rd, rs1, rs2, rs3, imm };
     const { x } = registers;
     const operands: Operands = {
-      rd: x[fields.rd],
-      rs1: x[fields.rs1],
-      rs2: x[fields.rs2],
-      imm: registers.word(fields.imm),
+      rd: x[rd],
+      rs1: x[rs1],
+      rs2: x[rs2],
+      imm: registers.word(imm),
       fields,
       word,
       size: sizeOf(word),
@@ -70,20 +71,22 @@ export const f = (register: number): string => floatNames[register];
 export const offsetFrom = (offset: number, base: number): string => `${offset}(${x(base)})`;
 export const target = (address: number, offset: number): string => ((address + offset) >>> 0).toString(16);
 
-export const registerFields = (word: number): Fields => ({
+export const registerFields = (word: number, imm = 0): Fields => ({
   rd: bits(word, 11, 7),
   rs1: bits(word, 19, 15),
   rs2: bits(word, 24, 20),
+  imm,
 });
 
 const withImmediate =
   (immediate: (word: number) => number) =>
-  (word: number): Fields => ({ ...registerFields(word), imm: immediate(word) });
+  (word: number): Fields =>
+    registerFields(word, immediate(word));
 
 export const bare: Format = { fields: () => ({}), text: () => '' };
 
 export const typeR: Format = {
-  fields: registerFields,
+  fields: (word) => registerFields(word),
   text: ({ rd, rs1, rs2 }) => list(x(rd), x(rs1), x(rs2)),
 };
 
@@ -94,7 +97,7 @@ export const typeI: Format = {
 
 export const typeShift: Format = {
   fields: (word, { xlen }) =>
-    bits(word, 25, 20) < xlen ? { ...registerFields(word), imm: bits(word, 25, 20) } : undefined,
+    bits(word, 25, 20) < xlen ? registerFields(word, bits(word, 25, 20)) : undefined,
   text: ({ rd, rs1, imm }) => list(x(rd), x(rs1), hex(imm)),
 };
 

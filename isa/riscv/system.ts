@@ -17,7 +17,7 @@ const typeFence: Format = {
 };
 
 const csrFormat = (source: (field: number) => string): Format => ({
-  fields: (word) => ({ ...registerFields(word), imm: bits(word, 31, 20) }),
+  fields: (word) => registerFields(word, bits(word, 31, 20)),
   text: ({ rd, rs1, imm }, _address, { privilege }) =>
     list(x(rd), privilege.csrs.get(imm)?.name ?? hex(imm), source(rs1)),
 });

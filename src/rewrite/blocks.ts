@@ -39,7 +39,7 @@ function* reservedSequence(program: Program, first: Instruction): Generator<Inst
 
 function pinnedInstructions({ program, flow }: Findings): Set<Instruction> {
   const pinned = new Set<Instruction>();
-  for (const instruction of flow.reached.values()) {
+  for (const instruction of flow.reached.instructions) {
     const { address, size, accesses } = instruction;
     // The transfer need not have been reached: code that we did not find may run it.
     const isWithinAnother = !flow.reached.has(address - size) && flow.reached.covers(address - size);
@@ -94,7 +94,7 @@ export function findBlocks(executable: Executable): Layout {
     blocks: split(safe, new Set([...entrances(findings), ...landingPads])),
     pinned: pinnedInstructions(findings),
     codeBytes,
-    instructions: proof.code.size,
+    instructions: proof.code.instructions.length,
     leftAlone,
   };
 }

@@ -23,7 +23,7 @@ function* computedJumps({ flow, proof }: Findings, functions: Functions): Genera
 /** Calls whose arguments follow them in the code, and instructions that begin inside others. */
 function* irregularities({ program, flow, proof }: Findings): Generator<number> {
   const { returnAddressUsers } = flow.interpreter;
-  for (const instruction of proof.code.values()) {
+  for (const instruction of proof.code.instructions) {
     const { address, size, transfer } = instruction;
     if (size > program.isa.alignment && proof.code.has(address + program.isa.alignment)) yield address;
     if (!isCall(instruction)) continue;

@@ -22,7 +22,7 @@ export interface Findings {
 /** Tries every alignment, in case data put the survey out of step. */
 function* targetsOfUnprovedCode({ program, proof }: Findings): Generator<number> {
   for (const { start, end } of program.code) {
-    for (let address = start; address < end; address++) {
+    for (let address = start; address < end; address += proof.code.get(address)?.size ?? 1) {
       const target = proof.code.covers(address)
         ? undefined
         : program.instructionAt(address)?.transfer?.target;
@@ -63,7 +63,7 @@ export function entrances(findings: Findings): Set<number> {
   const addresses = [
     ...flow.roots,
     ...program.elf.symbols.map(({ address }) => address),
-    ...[...proof.code.values()].flatMap(({ transfer }) => transfer?.target ?? []),
+    ...proof.code.instructions.map(({ transfer }) => transfer?.target).filter((it) => it !== undefined),
     ...targetsOfUnprovedCode(findings),
     ...computedTargets(findings),
     ...anchoredAddresses(findings),

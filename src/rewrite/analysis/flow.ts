@@ -6,6 +6,7 @@ import sortedIndex from 'lodash/sortedIndex.js';
 import takeWhile from 'lodash/takeWhile.js';
 import type { Instruction } from '../../../isa/instruction.ts';
 import { ILLEGAL } from '../../../isa/table.ts';
+import { AddressMap } from './address-map.ts';
 import { Functions, functionSymbols, hasPrologue } from './functions.ts';
 import { Listing } from './listing.ts';
 import { copyOf, Interpreter, type State } from './interpreter.ts';
@@ -40,7 +41,7 @@ export class Flow {
   readonly jumps = new Map<Instruction, ComputedJump>();
   /** The bytes of the jump tables that lie among the code. */
   readonly tableBytes = new Set<number>();
-  private readonly states = new Map<number, State>();
+  private readonly states = new AddressMap<State>();
   /** Negated and sorted, so that the lowest address is taken first: paths then meet before they go on. */
   private readonly pending: number[] = [];
   private readonly functionStarts: ReadonlySet<number>;

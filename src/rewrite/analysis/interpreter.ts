@@ -15,6 +15,8 @@ export interface State {
 
 export const copyOf = ({ registers, slots }: State): State => ({ registers: registers.slice(), slots });
 
+const NO_SLOTS: State['slots'] = new Map();
+
 const PAGE = 0x1000;
 
 /** Like `lui` or `auipc`: a later instruction will add the rest of the address. */
@@ -52,7 +54,7 @@ export class Interpreter {
     const registers = new Array<Facts>(visibleRegisters).fill(OPAQUE);
     registers[stackPointer.index] = [{ kind: 'stack', offset: 0 }];
     registers[link] = [{ kind: 'link', callee: address }];
-    const state = { registers, slots: new Map() };
+    const state = { registers, slots: NO_SLOTS };
     this.enter(address, state);
     return state;
   }
@@ -79,21 +81,25 @@ export class Interpreter {
   /** Adds what `more` allows to `state`, and says whether that was anything. */
   merge(state: State, more: State): boolean {
     let hasGrown = false;
-    const grown = (known: Facts, added: Facts): Facts => {
-      const all = this.values.union(known, added);
-      hasGrown ||= all !== known;
-      return all;
-    };
-    const { registers, slots } = state;
+    const { registers } = state;
     for (let index = 0; index < registers.length; index++) {
-      if (registers[index] !== more.registers[index])
-        registers[index] = grown(registers[index], more.registers[index]);
+      const known = registers[index];
+      if (known === more.registers[index]) continue;
+      registers[index] = this.values.union(known, more.registers[index]);
+      hasGrown ||= registers[index] !== known;
     }
-    if (slots !== more.slots) {
-      const merged = (at: number): Facts => grown(slots.get(at) ?? OPAQUE, more.slots.get(at) ?? OPAQUE);
-      state.slots = new Map([...slots.keys(), ...more.slots.keys()].map((at) => [at, merged(at)]));
+    return (state.slots !== more.slots && this.mergeSlots(state, more)) || hasGrown;
+  }
+
+  private mergeSlots(state: State, more: State): boolean {
+    let grown: Map<number, Facts> | undefined;
+    for (const at of [...state.slots.keys(), ...more.slots.keys()]) {
+      const known = state.slots.get(at) ?? OPAQUE;
+      const all = this.values.union(known, more.slots.get(at) ?? OPAQUE);
+      if (all !== known) (grown ??= new Map(state.slots)).set(at, all);
     }
-    return hasGrown;
+    if (grown) state.slots = grown;
+    return grown !== undefined;
   }
 
   /** Returns where the instruction jumps to, if it does. */
@@ -184,13 +190,13 @@ export class Interpreter {
   }
 
   private load(load: Load, state: State): Facts {
-    const at = (address: Fact): Facts => {
+    let all: Facts | undefined;
+    for (const address of this.evaluate(load.operands[0], state)) {
       const isSlot = address.kind === 'stack' && load.bytes === this.program.isa.wordBytes;
-      return (isSlot && state.slots.get(address.offset)) || this.values.load(address, load);
-    };
-    return this.evaluate(load.operands[0], state)
-      .map(at)
-      .reduce((all, facts) => this.values.union(all, facts));
+      const facts = (isSlot && state.slots.get(address.offset)) || this.values.load(address, load);
+      all = all ? this.values.union(all, facts) : facts;
+    }
+    return all!;
   }
 
   private noteLinkUse(fact: Fact): void {

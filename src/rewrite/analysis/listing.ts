@@ -1,9 +1,24 @@
 import { LONGEST_INSTRUCTION, type Instruction } from '../../../isa/instruction.ts';
+import { AddressMap } from './address-map.ts';
 
 /** Some instructions of a program, by address. */
-export class Listing extends Map<number, Instruction> {
+export class Listing {
+  /** In the order in which they were added. */
+  readonly instructions: Instruction[] = [];
+  private readonly byAddress = new AddressMap<Instruction>();
+
   add(instruction: Instruction): void {
-    this.set(instruction.address, instruction);
+    if (this.has(instruction.address)) return;
+    this.byAddress.set(instruction.address, instruction);
+    this.instructions.push(instruction);
+  }
+
+  get(address: number): Instruction | undefined {
+    return this.byAddress.get(address);
+  }
+
+  has(address: number): boolean {
+    return this.byAddress.has(address);
   }
 
   /** The byte is part of one of them. */

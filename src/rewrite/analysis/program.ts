@@ -2,10 +2,12 @@
 import range from 'lodash/range.js';
 import type { Fetch, Instruction, Isa } from '../../../isa/instruction.ts';
 import type { AccessSize } from '../../../isa/ir.ts';
+import { movedTo } from '../../../isa/table.ts';
 import type { Executable } from '../../elf/executable.ts';
 import { codeRanges, fetchFrom, fileOffset, type Range } from '../../elf/image.ts';
 import { markedData } from '../../elf/mapping.ts';
 import type { Elf } from '../../elf/reader.ts';
+import { AddressMap } from './address-map.ts';
 
 /** How far outside a segment a base address may lie, to be completed by an instruction's offset. */
 const OFFSET_REACH = 0x10000;
@@ -71,7 +73,7 @@ export class Program {
     2: new Map<number | undefined, Instruction>(),
     4: new Map<number | undefined, Instruction>(),
   };
-  private readonly decoded = new Map<number, Instruction>();
+  private readonly decoded = new AddressMap<Instruction>();
 
   constructor({ elf, isa }: Executable) {
     this.elf = elf;
@@ -137,7 +139,7 @@ export class Program {
   private decode(address: number): Instruction | undefined {
     const { byWord, fetch } = this;
     const twin = byWord[2].get(fetch(address, 2)) ?? byWord[4].get(fetch(address, 4));
-    if (twin) return { ...twin, address };
+    if (twin) return movedTo(address, twin);
     const instruction = this.isa.decode(fetch, address);
     // What a barrier does may depend on its neighbours.
     const isShareable = instruction && !instruction.readsPc && !instruction.isBarrier;

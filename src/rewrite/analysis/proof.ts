@@ -65,8 +65,8 @@ export class Proof {
     this.functionStarts = new Set(flow.roots);
     this.claims = [...flow.roots].map((address) => [address, 'target']);
     // A claim that fails may hold once the code around it is proved.
-    for (let proved = -1; proved < this.code.size;) {
-      proved = this.code.size;
+    for (let proved = -1; proved < this.code.instructions.length;) {
+      proved = this.code.instructions.length;
       const failed: typeof this.claims = [];
       for (const claim of this.claims) if (!this.prove(...claim)) failed.push(claim);
       this.claims = failed;

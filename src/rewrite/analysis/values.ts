@@ -29,6 +29,7 @@ export type Fact =
 /** The value is one of these. */
 export type Facts = readonly Fact[];
 
+/** Each holds the one fact of its kind. */
 export const OPAQUE: Facts = [{ kind: 'opaque' }];
 export const COMPUTED: Facts = [{ kind: 'computed' }];
 
@@ -48,13 +49,21 @@ export const isPointer = ({ kind }: Fact): boolean =>
 function isSame(first: Fact, second: Fact): boolean {
   if (first === second) return true;
   if (first.kind !== second.kind) return false;
+  // The commonest kind is spared the slow way.
+  if (first.kind === 'constant') return first.value === (second as typeof first).value;
   for (const key in first) if (first[key as keyof Fact] !== second[key as keyof Fact]) return false;
   return true;
 }
 
 /** Whatever must be feared of an opaque value must be feared of a computed one. */
-const allows = (facts: Facts, fact: Fact): boolean =>
-  facts.some((other) => isSame(other, fact) || (other.kind === 'computed' && fact.kind === 'opaque'));
+function allows(facts: Facts, fact: Fact): boolean {
+  for (const other of facts)
+    if (isSame(other, fact) || (other === COMPUTED[0] && fact === OPAQUE[0])) return true;
+  return false;
+}
+
+/** Where paths meet, lists that are one object need not be compared. */
+const only = (fact: Fact): Facts => (fact === COMPUTED[0] ? COMPUTED : fact === OPAQUE[0] ? OPAQUE : [fact]);
 
 const conversions = new Set<OperatorName>(['signExtend', 'zeroExtend', 'lowWord']);
 
@@ -72,7 +81,7 @@ export class Values {
     for (const fact of more) {
       if (allows(all, fact)) continue;
       const added = all.length === 0 ? fact : this.widened(fact, all.length);
-      if (!allows(all, added)) all = [...all, added];
+      if (!allows(all, added)) all = all.concat(only(added));
     }
     return all;
   }
@@ -80,10 +89,12 @@ export class Values {
   /** `type` is that of the operands. A unary operator is given its operand twice. */
   apply(operator: OperatorName, type: ValueType, lefts: Facts, rights: Facts): Facts {
     if (lefts.length === 1 && rights.length === 1)
-      return [this.applyToOne(operator, type, lefts[0], rights[0])];
-    const results = lefts.flatMap((left) =>
-      (lefts === rights ? [left] : rights).map((right) => this.applyToOne(operator, type, left, right)),
-    );
+      return only(this.applyToOne(operator, type, lefts[0], rights[0]));
+    const results: Fact[] = [];
+    for (const left of lefts) {
+      for (const right of lefts === rights ? [left] : rights)
+        results.push(this.applyToOne(operator, type, left, right));
+    }
     return this.union([], results);
   }
 

@@ -4,9 +4,12 @@ import { coerce, operators } from '../../../isa/operators.ts';
 
 export interface Term {
   readonly id: number;
+  readonly label: string;
   /** What made it, unless it is an unknown. */
   readonly from?: Expression;
   readonly operands: readonly Term[];
+  /** The terms whose newest operand it is. They are few, so that is where a term is looked for. */
+  readonly users: Term[];
 }
 
 /** A term's low word, as whole multiples of other terms' by id. The constant is the multiple of `ONE`. */
@@ -47,18 +50,25 @@ function linearFrom(from: Expression | undefined, forms: Linear[]): Linear | und
   return value === undefined ? undefined : linearConstant(Number(value));
 }
 
+const isMadeOf = (term: Term, label: string, operands: readonly Term[]): boolean =>
+  term.operands.length === operands.length &&
+  term.operands.every((operand, at) => operand === operands[at]) &&
+  term.label === label;
+
 export class Terms {
-  private readonly byKey = new Map<string, Term>();
+  private readonly leaves = new Map<string, Term>();
   private readonly all: Term[] = [];
   private readonly forms: Linear[] = [];
 
   of(label: string, operands: readonly Term[] = [], from?: Expression): Term {
-    const key = operands.reduce((text, { id }) => `${text} ${id}`, label);
-    let term = this.byKey.get(key);
-    if (!term) {
-      this.all.push((term = { id: this.all.length, from, operands }));
-      this.byKey.set(key, term);
-    }
+    let newest: Term | undefined;
+    for (const operand of operands) if (!newest || operand.id > newest.id) newest = operand;
+    const known = newest ? newest.users.find((it) => isMadeOf(it, label, operands)) : this.leaves.get(label);
+    if (known) return known;
+    const term = { id: this.all.length, label, from, operands, users: [] };
+    this.all.push(term);
+    if (newest) newest.users.push(term);
+    else this.leaves.set(label, term);
     return term;
   }
 
