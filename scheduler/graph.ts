@@ -28,7 +28,8 @@ export interface Graph {
 export type Order = readonly Node[];
 
 function include(nodes: Node[], node: Node): void {
-  const after = nodes.findLastIndex((other) => other.index <= node.index);
+  let after = nodes.length - 1;
+  while (after >= 0 && nodes[after].index > node.index) after--;
   if (after >= 0 && nodes[after] === node) return;
   if (after === nodes.length - 1) nodes.push(node);
   else nodes.splice(after + 1, 0, node);

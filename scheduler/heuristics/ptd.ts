@@ -2,10 +2,12 @@
  * Penalise True Dependencies (Sotelo-Salazar 2003, chapter 5). It repairs the given order by greedy single
  * moves: each puts an unrelated instruction behind a penalised one, and must lower the penalties.
  */
+import memoize from 'lodash/memoize.js';
+import once from 'lodash/once.js';
 import * as z from 'zod';
 import { move, positionsIn, type Node } from '../graph.ts';
 import { defineHeuristic, toggle } from '../heuristic.ts';
-import { contribution, dataPenalties, published, resource, type Penalty } from '../penalties.ts';
+import { contribution, dataPenalties, published, resource, total, type Penalty } from '../penalties.ts';
 import { groups } from '../subgraphs.ts';
 
 type Filter = (filler: Node, penalised: Node) => boolean;
@@ -25,7 +27,10 @@ class Arrangement {
   }
 
   improve(phase: Phase): void {
-    for (const level of phase.repairs.levels) while (this.sweep(phase, level));
+    const { repairs } = phase;
+    // Most blocks are short, and have nothing for most phases to do.
+    if (total(repairs, this.order) === 0) return;
+    for (const level of repairs.levels) while (this.sweep(phase, level));
   }
 
   private sweep(phase: Phase, level: number): boolean {
@@ -55,18 +60,27 @@ class Arrangement {
 
   private moveIfBetter(from: number, to: number, key: Phase['key']): boolean {
     const { order } = this;
-    const before = key.map((penalty) => contribution(penalty, order, from));
-    move(order, from, to);
-    const changes = key.map((penalty, rank) => contribution(penalty, order, to) - before[rank]);
-    const isBetter = (changes.find((change) => change !== 0) ?? 0) < 0;
-    if (isBetter) this.positions = positionsIn(order);
-    else move(order, to, from);
-    return isBetter;
+    for (const penalty of key) {
+      const before = contribution(penalty, order, from);
+      move(order, from, to);
+      const change = contribution(penalty, order, to) - before;
+      if (change < 0) {
+        this.positions = positionsIn(order);
+        return true;
+      }
+      move(order, to, from);
+      if (change > 0) break;
+    }
+    return false;
   }
 }
 
 /** Whole numbers, so that every phase ends. */
 const penalty = z.coerce.number().int().min(0).max(1000);
+
+/** All the blocks of a program come with one object of options. */
+const penaltiesFor = memoize(dataPenalties);
+penaltiesFor.cache = new WeakMap();
 
 export const ptd = defineHeuristic({
   options: {
@@ -91,11 +105,11 @@ export const ptd = defineHeuristic({
   order(graph, target, options) {
     const filters: Filter[] = [];
     if (options.subgraphs) {
-      const group = groups(graph);
-      filters.push((filler, penalised) => group[filler.index] !== group[penalised.index]);
+      const group = once(() => groups(graph));
+      filters.push((filler, penalised) => group()[filler.index] !== group()[penalised.index]);
     }
     if (options.anyFiller || !options.subgraphs) filters.push(() => true);
-    const { consecutive, loadNextButOne, nearMiss } = dataPenalties(options);
+    const { consecutive, loadNextButOne, nearMiss } = penaltiesFor(options);
     const arrangement = new Arrangement([...graph.nodes]);
     const repair = (repairs: Penalty, key: Penalty[], inTurn: Filter[]): void =>
       inTurn.forEach((allows) => arrangement.improve({ repairs, key, allows }));

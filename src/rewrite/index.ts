@@ -1,5 +1,5 @@
 /** Reschedules a linked program in place. Instructions change places and registers within blocks, and no more. */
-import sumBy from 'lodash/sumBy.js';
+import flatten from 'lodash/flatten.js';
 import type { Instruction } from '../../isa/instruction.ts';
 import { staysPut, type Rules } from '../../scheduler/dependences.ts';
 import type { Setup } from '../../scheduler/scheduler.ts';
@@ -71,15 +71,17 @@ function changesIn({ old, instructions }: PlannedBlock, bigEndian: boolean): Cha
 }
 
 function coverageOf(layout: Layout, rules: Rules, changed: Coverage['changed']): Coverage {
-  const instructions = layout.blocks.flat();
+  const covered = { bytes: 0, instructions: 0, blocks: layout.blocks.length, pinned: 0 };
+  for (const block of layout.blocks) {
+    for (const instruction of block) {
+      covered.bytes += instruction.size;
+      covered.instructions++;
+      if (staysPut(instruction, rules)) covered.pinned++;
+    }
+  }
   return {
     total: { bytes: layout.codeBytes, instructions: layout.instructions },
-    covered: {
-      bytes: sumBy(instructions, 'size'),
-      instructions: instructions.length,
-      blocks: layout.blocks.length,
-      pinned: instructions.filter((instruction) => staysPut(instruction, rules)).length,
-    },
+    covered,
     changed,
     leftAlone: layout.leftAlone,
   };
@@ -97,7 +99,7 @@ function layoutOf(executable: Executable): Layout {
 export function assemble(executable: Executable, blocks: readonly PlannedBlock[], setup: Setup): Rescheduled {
   const { elf } = executable;
   const changesByBlock = blocks.map((block) => changesIn(block, elf.bigEndian));
-  const changes = changesByBlock.flat();
+  const changes = flatten(changesByBlock);
   const moves = changes.filter(({ address, from }) => address !== from);
   const rewritten = {
     bytes: patched(elf, changes),

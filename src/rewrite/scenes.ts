@@ -21,6 +21,8 @@ const [SAMPLES, SCENES] = [64, 8];
 const LONGEST_LOOP = 2 * CONTEXT;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
+const AGAINST_ITSELF: readonly Scene[] = [{ ...ALONE[0], repeats: true, taken: true }];
+
 /** One execution of a block, or of an instruction that is in none. */
 interface Visit {
   readonly block: Block;
@@ -52,7 +54,7 @@ function keyOf({ before, own, after, repeats }: Passage): string {
 /** For a block that never ran: one that branches to itself probably does so many times. */
 export function guessedScenes(block: Block): readonly Scene[] {
   const loops = block.some(({ transfer }) => transfer?.target === block[0].address && !transfer.role);
-  return loops ? [{ ...ALONE[0], repeats: true, taken: true }] : ALONE;
+  return loops ? AGAINST_ITSELF : ALONE;
 }
 
 export class Profile {

@@ -69,10 +69,9 @@ export class Program {
   readonly declaredData: ReadonlySet<number>;
   private readonly fetch: Fetch;
   private readonly view: DataView;
-  private readonly byWord = {
-    2: new Map<number | undefined, Instruction>(),
-    4: new Map<number | undefined, Instruction>(),
-  };
+  /** By their bits, which are signed in the Map so as to be small integers. */
+  private readonly shortOnes = new Array<Instruction | undefined>(2 ** 16);
+  private readonly longOnes = new Map<number, Instruction>();
   private readonly decoded = new AddressMap<Instruction>();
 
   constructor({ elf, isa }: Executable) {
@@ -113,7 +112,8 @@ export class Program {
   instructionAt(address: number): Instruction | undefined {
     const known = this.decoded.get(address);
     if (known || !this.mayHoldInstruction(address)) return known;
-    const instruction = this.decode(address);
+    // V8 would rebuild every instruction so far if one address came as a boxed number.
+    const instruction = this.decode(address >>> 0);
     const fits = instruction && this.isInCode(address + instruction.size - 1);
     if (fits) this.decoded.set(address, instruction);
     return fits ? instruction : undefined;
@@ -137,13 +137,16 @@ export class Program {
 
   /** Most words recur and mean the same everywhere. Sharing their IR saves much time and memory. */
   private decode(address: number): Instruction | undefined {
-    const { byWord, fetch } = this;
-    const twin = byWord[2].get(fetch(address, 2)) ?? byWord[4].get(fetch(address, 4));
+    const { shortOnes, longOnes, fetch } = this;
+    const half = fetch(address, 2);
+    const word = fetch(address, 4);
+    const twin = (half !== undefined && shortOnes[half]) || (word !== undefined && longOnes.get(word | 0));
     if (twin) return movedTo(address, twin);
     const instruction = this.isa.decode(fetch, address);
     // What a barrier does may depend on its neighbours.
-    const isShareable = instruction && !instruction.readsPc && !instruction.isBarrier;
-    if (isShareable) byWord[instruction.size === 2 ? 2 : 4].set(instruction.word, instruction);
+    if (!instruction || instruction.readsPc || instruction.isBarrier) return instruction;
+    if (instruction.size === 2) shortOnes[instruction.word] = instruction;
+    else longOnes.set(instruction.word | 0, instruction);
     return instruction;
   }
 }

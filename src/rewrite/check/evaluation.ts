@@ -32,7 +32,7 @@ export class Evaluation {
   }
 
   read(index: number): Term {
-    const value = this.registers.get(index) ?? this.terms.of(`register ${index}`);
+    const value = this.registers.get(index) ?? this.terms.register(index);
     const added = this.addedBits.get(index);
     if (!added) return value;
     this.addedBits.delete(index);
@@ -45,50 +45,54 @@ export class Evaluation {
    * no store that may overlap it, which the caller must see to.
    */
   execute(instruction: Instruction, identity: number): Deeds {
-    const { terms, isa } = this;
+    const { terms } = this;
     const evaluate = this.evaluator(`${instruction.name} ${identity}`);
-    const guards = [
-      ...(instruction.guard ? [evaluate(instruction.guard)] : []),
-      ...(this.followsAnnuller ? [terms.of('taken')] : []),
-    ];
+    const guards = instruction.guard ? [evaluate(instruction.guard)] : [];
+    if (this.followsAnnuller) guards.push(terms.of('taken'));
     const accesses = instruction.accesses.map(({ address, bytes, isStore }) => ({
       address: evaluate(address),
       bytes,
       isStore,
     }));
-    const deeds = [...guards, ...accesses.map(({ address }) => address)];
-    // Registers that it spoils are among its writes, but no effect names them.
-    const results = new Map<number, Term | undefined>();
-    for (const index of instruction.writes) results.set(index, undefined);
+    const deeds = guards.slice();
+    for (const { address } of accesses) deeds.push(address);
+    const results: { register: Register; value: Term }[] = [];
     for (const effect of instruction.effects) {
       if (effect.kind !== 'set') {
         deeds.push(
           terms.of(`${effect.kind} ${'bytes' in effect && effect.bytes}`, inputsOf(effect).map(evaluate)),
         );
-      } else if (
-        wholeIndex(effect.register) >= isa.visibleRegisters &&
-        onlySetsBits(effect.value, effect.register)
-      ) {
+      } else if (this.isSticky(effect.register, effect.value)) {
         const bits = this.evaluator(`sticky ${identity}`, effect.register)(effect.value);
-        const { index } = effect.register;
-        this.addedBits.set(index, [
-          ...(this.addedBits.get(index) ?? []),
-          terms.of('bits', [bits, ...guards]),
-        ]);
-        this.registers.set(index, this.registers.get(index) ?? terms.of(`register ${index}`));
+        this.addBits(effect.register.index, terms.of('bits', [bits, ...guards]));
       } else {
-        results.delete(wholeIndex(effect.register));
-        results.set(effect.register.index, evaluate(effect.value));
+        results.push({ register: effect.register, value: evaluate(effect.value) });
       }
     }
-    results.forEach((result, index) => {
-      const value = result ?? terms.of(`spoilt ${identity}`);
-      const old = this.read(index);
-      this.registers.set(index, guards.length > 0 ? terms.of('guarded', [...guards, value, old]) : value);
-      if (index === isa.stackPointer.index) this.stacks.push(this.read(index));
-    });
+    // Registers that it spoils are among its writes, but no effect names them.
+    for (const index of instruction.writes) {
+      const isSet = results.some(({ register }) => wholeIndex(register) === index);
+      if (!isSet) this.write(index, terms.of(`spoilt ${identity}`), guards);
+    }
+    for (const { register, value } of results) this.write(register.index, value, guards);
     this.followsAnnuller = instruction.transfer?.delaySlot === 'ifTaken';
     return { at: identity, summary: terms.of('deeds', deeds), accesses };
+  }
+
+  private write(index: number, value: Term, guards: readonly Term[]): void {
+    const old = this.read(index);
+    const result = guards.length > 0 ? this.terms.of('guarded', [...guards, value, old]) : value;
+    this.registers.set(index, result);
+    if (index === this.isa.stackPointer.index) this.stacks.push(result);
+  }
+
+  private isSticky(register: Register, value: Expression): boolean {
+    return wholeIndex(register) >= this.isa.visibleRegisters && onlySetsBits(value, register);
+  }
+
+  private addBits(index: number, bits: Term): void {
+    this.addedBits.set(index, [...(this.addedBits.get(index) ?? []), bits]);
+    this.registers.set(index, this.registers.get(index) ?? this.terms.register(index));
   }
 
   private evaluator(identity: string, cleared?: Register): (expression: Expression) => Term {

@@ -57,6 +57,7 @@ const isMadeOf = (term: Term, label: string, operands: readonly Term[]): boolean
 
 export class Terms {
   private readonly leaves = new Map<string, Term>();
+  private readonly registers: Term[] = [];
   private readonly all: Term[] = [];
   private readonly forms: Linear[] = [];
 
@@ -70,6 +71,11 @@ export class Terms {
     if (newest) newest.users.push(term);
     else this.leaves.set(label, term);
     return term;
+  }
+
+  /** Its value before the block. */
+  register(index: number): Term {
+    return (this.registers[index] ??= this.of(`register ${index}`));
   }
 
   linear({ id }: Term): Linear {
