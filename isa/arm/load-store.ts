@@ -83,8 +83,11 @@ function transfer(direction: Direction, offset: Offset, count?: 'pair'): [Format
     const address = isAfter ? base : displaced(base, value, adds);
     const slots = [{ register: rt, address, shiftedOperand: isShifted && !isAfter }];
     if (count) slots.push({ register: r[first + 1], address: ir.add(address, 4), shiftedOperand: false });
-    const update = { ...baseUpdate(base, value, adds), shiftedOperand: isShifted && isAfter };
-    return direction({ base, slots, update: indexing === 'offset' ? undefined : update });
+    const update =
+      indexing === 'offset'
+        ? undefined
+        : { shiftedOperand: isShifted && isAfter, ...baseUpdate(base, value, adds) };
+    return direction({ base, slots, update });
   };
   return [addressed(offset), behaviour];
 }

@@ -49,13 +49,14 @@ function differenceWithin(
   if (placed.every(({ instruction }, at) => instruction === old[at])) return undefined;
   const terms = new Terms();
   const [before, after] = [new Evaluation(terms, around.isa), new Evaluation(terms, around.isa)];
-  const expected = new Map<Instruction, Deeds>();
+  const expected = new Map<Instruction, Deeds | undefined>();
   old.forEach((instruction, at) => expected.set(instruction, before.execute(instruction, at)));
   const accessors: Deeds[] = [];
   for (let position = 0; position < placed.length; position++) {
     const { original, instruction } = placed[position];
     const wanted = expected.get(original);
-    if (!expected.delete(original) || !wanted) return `${named(original)} is repeated, or crosses a barrier`;
+    if (!wanted) return `${named(original)} is repeated, or crosses a barrier`;
+    expected.set(original, undefined);
     const isTied = original.transfer ?? old[wanted.at - 1]?.transfer;
     if (isTied && position !== wanted.at) return `${named(original)} has left its place`;
     if (after.execute(instruction, wanted.at).summary !== wanted.summary)
