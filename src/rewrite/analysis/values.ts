@@ -81,7 +81,9 @@ export class Values {
     for (const fact of more) {
       if (allows(all, fact)) continue;
       const added = all.length === 0 ? fact : this.widened(fact, all.length);
-      if (!allows(all, added)) all = all.concat(only(added));
+      if (allows(all, added)) continue;
+      const supersedes = all.length === 0 || (all === OPAQUE && added === COMPUTED[0]);
+      all = supersedes ? only(added) : [...all, added];
     }
     return all;
   }
@@ -118,9 +120,9 @@ export class Values {
   }
 
   private applyToOne(operator: OperatorName, type: ValueType, left: Fact, right: Fact): Fact {
-    const evaluate = operators[operator].evaluate[type];
-    if (evaluate && left.kind === 'constant' && right.kind === 'constant') {
-      return { kind: 'constant', value: evaluate(left.value, right.value) };
+    if (left.kind === 'constant' && right.kind === 'constant') {
+      const evaluate = operators[operator].evaluate[type];
+      if (evaluate) return { kind: 'constant', value: evaluate(left.value, right.value) };
     }
     if (conversions.has(operator)) return left;
     const amount = right.kind === 'constant' ? lowWordOf(right.value) | 0 : undefined;
