@@ -76,7 +76,7 @@ class WatchedPlace implements Place {
 }
 
 /** With every field written out. A spread would give objects many hidden classes, which slows all their readers. */
-type Spelt<Fields> = Fields & Record<keyof Fields, unknown>;
+type Explicit<Fields> = Fields & Record<keyof Fields, unknown>;
 
 /** A program's instructions have few lists of registers between them, so each is made once. */
 interface SharedList {
@@ -138,7 +138,7 @@ export class Table {
     return bucket.find((row) => (word & row.mask) === row.match);
   }
 
-  private operation(part: Part, guard?: Expression): Spelt<Operation> {
+  private operation(part: Part, guard?: Expression): Explicit<Operation> {
     const { effects } = part;
     const written = registersWrittenBy(effects);
     const read = registersIn(rootsOf({ guard, effects }));
@@ -169,7 +169,7 @@ export class Table {
 }
 
 /** For an instruction whose meaning does not depend on its address. */
-export const movedTo = (address: number, it: Instruction): Spelt<Instruction> => ({
+export const movedTo = (address: number, it: Instruction): Explicit<Instruction> => ({
   address,
   size: it.size,
   word: it.word,

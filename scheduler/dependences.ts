@@ -130,7 +130,7 @@ function barrierEdges(instructions: readonly Instruction[], rules: Rules): Edge[
 /** Edges join indices into `instructions`. Any order that respects them computes the same thing. */
 export function dependences(instructions: readonly Instruction[], rules: Rules): Edge[] {
   const { stackPointer } = rules.isa;
-  // An edge of either kind joins two such instructions.
+  // A memory or stack edge needs two of these, and most blocks have fewer.
   const involved = instructions.filter(
     (it) => it.accesses.length > 0 || it.writes.includes(stackPointer.index),
   );

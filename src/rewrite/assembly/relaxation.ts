@@ -23,7 +23,7 @@ const workOf = ({ operations }: Instruction): unknown =>
 export function relaxationsIn({ lines }: Listing, meanings: ReadonlyMap<Statement, Meaning>): Relaxation[] {
   return [...lines.values()].flatMap(({ statement, instruction: written }): Relaxation[] => {
     const meaning = meanings.get(statement);
-    if (!meaning) return [{ written }];
+    if (!meaning) return written.transfer ? [] : [{ written }];
     const linked = fuse(meaning.instructions);
     return linked && !isEqual(workOf(linked), workOf(written)) ? [{ written, linked }] : [];
   });
