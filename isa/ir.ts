@@ -92,13 +92,16 @@ const lift = (type: ValueType, operand: Operand): Expression =>
 
 function liftAlike(operands: Operand[]): Expression[] {
   const type = operands.find(isExpression)?.type ?? 'i32';
-  const lifted = operands.map((operand) => lift(type, operand));
-  if (lifted.some((operand) => operand.type !== type)) throw new TypeError('IR operands differ in type');
+  const lifted = new Array<Expression>(operands.length);
+  for (let at = 0; at < operands.length; at++) {
+    lifted[at] = lift(type, operands[at]);
+    if (lifted[at].type !== type) throw new TypeError('IR operands differ in type');
+  }
   return lifted;
 }
 
 const isZero = (operand: Expression): boolean =>
-  operand.kind === 'constant' && operand.type.startsWith('i') && Number(operand.value) === 0;
+  operand.kind === 'constant' && (operand.type === 'i32' ? operand.value === 0 : operand.value === 0n);
 
 const zeroOnEitherSide = new Set<OperatorName>(['add', 'or', 'xor']);
 const zeroOnTheRight = new Set<OperatorName>([
@@ -113,7 +116,8 @@ const zeroOnTheRight = new Set<OperatorName>([
 /** Folds constants and identities, but never drops a register: timing depends on what is read. */
 export function apply(operator: OperatorName, ...given: Operand[]): Expression {
   const operands = liftAlike(given);
-  const [left, right = left] = operands;
+  const left = operands[0];
+  const right = operands[operands.length - 1];
   const evaluate = operators[operator].evaluate[left.type];
   if (!evaluate) throw new TypeError(`IR operator ${operator} does not take ${left.type}`);
   const type = operators[operator].result ?? left.type;
@@ -187,7 +191,7 @@ export const native = (
 
 /** A constant stands for a hard-wired register, which ignores what is written to it. */
 export function set(target: Expression, operand: Operand): Effect {
-  const [, value] = liftAlike([target, operand]);
+  const value = liftAlike([target, operand])[1];
   return target.kind === 'register' ? { kind: 'set', register: target, value } : { kind: 'discard', value };
 }
 

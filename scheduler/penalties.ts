@@ -65,9 +65,11 @@ export const dataPenalties = (
     at(order, position) {
       const { consumers } = order[position];
       if (consumers.length === 0 || consumers.includes(order[position + 1])) return 0;
-      return (
-        table.nearMissPenalties.find((_, between) => consumers.includes(order[position + 2 + between])) ?? 0
-      );
+      const end = Math.min(position + 2 + table.nearMissPenalties.length, order.length);
+      for (let at = position + 2; at < end; at++) {
+        if (consumers.includes(order[at])) return table.nearMissPenalties[at - position - 2];
+      }
+      return 0;
     },
     levels: levelsOf(...table.nearMissPenalties),
     behind: 0,

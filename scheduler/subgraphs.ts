@@ -18,10 +18,13 @@ export interface Cone {
 export function cones({ nodes }: Graph): Cone[] {
   const all: Cone[] = [];
   for (const node of nodes) {
-    const inputs = node.producers.map(({ index }) => all[index]);
     const members = new Set<Node>().add(node);
-    for (const input of inputs) input.members.forEach((member) => members.add(member));
-    all.push({ members, level: 1 + Math.max(0, ...inputs.map(({ level }) => level)) });
+    let level = 1;
+    for (const { index } of node.producers) {
+      for (const member of all[index].members) members.add(member);
+      level = Math.max(level, 1 + all[index].level);
+    }
+    all.push({ members, level });
   }
   return all;
 }

@@ -11,8 +11,12 @@ export const floatNames = (
   'fs2 fs3 fs4 fs5 fs6 fs7 fs8 fs9 fs10 fs11 ft8 ft9 ft10 ft11'
 ).split(' ');
 
+/** Most immediates are smaller than this, and instructions share those. */
+const SMALL = 0x1000;
+
 /** The registers of one width of the architecture. Every row's meaning is written against this. */
 export class Registers {
+  private readonly smallWords = new Array<Expression>(2 * SMALL);
   private readonly list = new RegisterList();
   readonly all = this.list.all;
   readonly type: Register['type'];
@@ -39,7 +43,10 @@ export class Registers {
   }
 
   word(value: number | bigint): Expression {
-    return constant(this.type, value);
+    const isSmall = typeof value === 'number' && Math.abs(value) < SMALL;
+    return isSmall
+      ? (this.smallWords[SMALL + value] ??= constant(this.type, value))
+      : constant(this.type, value);
   }
 
   /** The register of that name, made as hidden state if this is its first mention. */

@@ -49,11 +49,9 @@ export class Evaluation {
     const evaluate = this.evaluator(`${instruction.name} ${identity}`);
     const guards = instruction.guard ? [evaluate(instruction.guard)] : [];
     if (this.followsAnnuller) guards.push(terms.of('taken'));
-    const accesses = instruction.accesses.map(({ address, bytes, isStore }) => ({
-      address: evaluate(address),
-      bytes,
-      isStore,
-    }));
+    const accesses: Deeds['accesses'][number][] = [];
+    for (const { address, bytes, isStore } of instruction.accesses)
+      accesses.push({ address: evaluate(address), bytes, isStore });
     const deeds = guards.slice();
     for (const { address } of accesses) deeds.push(address);
     const results: { register: Register; value: Term }[] = [];

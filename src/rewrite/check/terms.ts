@@ -50,10 +50,10 @@ function linearFrom(from: Expression | undefined, forms: Linear[]): Linear | und
   return value === undefined ? undefined : linearConstant(Number(value));
 }
 
-const isMadeOf = (term: Term, label: string, operands: readonly Term[]): boolean =>
-  term.operands.length === operands.length &&
-  term.operands.every((operand, at) => operand === operands[at]) &&
-  term.label === label;
+function isMadeOf(term: Term, label: string, operands: readonly Term[]): boolean {
+  for (let at = 0; at < operands.length; at++) if (term.operands[at] !== operands[at]) return false;
+  return term.operands.length === operands.length && term.label === label;
+}
 
 export class Terms {
   private readonly leaves = new Map<string, Term>();
@@ -64,7 +64,8 @@ export class Terms {
   of(label: string, operands: readonly Term[] = [], from?: Expression): Term {
     let newest: Term | undefined;
     for (const operand of operands) if (!newest || operand.id > newest.id) newest = operand;
-    const known = newest ? newest.users.find((it) => isMadeOf(it, label, operands)) : this.leaves.get(label);
+    if (newest) for (const user of newest.users) if (isMadeOf(user, label, operands)) return user;
+    const known = !newest && this.leaves.get(label);
     if (known) return known;
     const term = { id: this.all.length, label, from, operands, users: [] };
     this.all.push(term);
