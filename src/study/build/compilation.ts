@@ -107,7 +107,7 @@ export class Compilation {
       );
     });
     const relaxations = once(() => {
-      const bytes = dialect.isRelaxed && attempt(() => quiet.link(inputs, [KEEP_SECTIONS]));
+      const bytes = runnable && dialect.isRelaxed && attempt(() => quiet.link(inputs, [KEEP_SECTIONS]));
       if (!bytes) return [];
       const relaxed = this.checked(bytes);
       return listings.flatMap((it, file) => relaxationsIn(it, meaningsIn(relaxed, files[file], file)));
