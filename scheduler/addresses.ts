@@ -30,7 +30,7 @@ export interface MemoryUse {
 const NO_TERMS: Sum['terms'] = new Map();
 
 /** By number. Sums never change, so all blocks share these. */
-const unknowns: Sum[] = [];
+const sharedUnknowns: Sum[] = [];
 
 const fixed = (constant: number): Sum => ({ constant, terms: NO_TERMS });
 
@@ -104,7 +104,7 @@ class Sums {
 
   private unknown(): Sum {
     const number = this.unknowns++;
-    return (unknowns[number] ??= { constant: 0, terms: new Map([[number, 1]]) });
+    return (sharedUnknowns[number] ??= { constant: 0, terms: new Map([[number, 1]]) });
   }
 
   private of(expression: Expression): Sum {
